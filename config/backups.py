@@ -19,9 +19,9 @@ from django.utils import timezone
 from psycopg.conninfo import make_conninfo
 
 from config import schema
+from core.drafts import draft_of
 from engine.messages import Message as _
 from engine.messages import Refusal
-from imports.drafts import draft_of
 
 _FORMAT = 1
 _DUMP, _MANIFEST = "database.dump", "yuremap.json"

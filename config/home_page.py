@@ -7,9 +7,9 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from core.jobs import worker_is_alive
 from ground.models import GroundModel, Municipality
-from imports.jobs import worker_is_alive
-from imports.kinds import upload_url
+from imports.registry import upload_url
 from scenarios.models import Fault, Run
 
 

@@ -6,8 +6,8 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import translation
 
+from core.history import acting_as
 from ground.maps.base import GSI_ORIGIN
-from imports.history import acting_as
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 

@@ -81,6 +81,7 @@ INSTALLED_APPS = [
     "stations",
     "ground",
     "imports",
+    "core",
     "config.admin_app.YuremapAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -161,16 +162,16 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["scenarios.api.policy.RolePermissions"],
+    "DEFAULT_PERMISSION_CLASSES": ["core.api_policy.RolePermissions"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_FILTER_BACKENDS": [
         "django_filters.rest_framework.DjangoFilterBackend",
         "rest_framework.filters.SearchFilter",
     ],
-    "DEFAULT_PAGINATION_CLASS": "scenarios.api.policy.Pages",
+    "DEFAULT_PAGINATION_CLASS": "core.api_policy.Pages",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "scenarios.api.base.handle_exception",
+    "EXCEPTION_HANDLER": "core.api.handle_exception",
     "URL_FORMAT_OVERRIDE": None,
 }
 SPECTACULAR_SETTINGS = {

@@ -12,7 +12,7 @@ from pathlib import Path
 from django.conf import settings
 from django.db import Error, connection
 
-from imports.jobs import tidy_up
+from core.jobs import tidy_up
 
 _RESTART_DELAY_S = 3
 _GRACE_S = 5

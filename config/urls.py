@@ -11,7 +11,7 @@ urlpatterns = [
     path("language/", set_language, name="set_language"),
     path("health", views.health, name="health"),
     path("health/", views.health),
-    path("api/v1/", include("scenarios.api.urls")),
+    path("api/v1/", include("config.api_urls")),
     path("admin/token/", admin.site.admin_view(views.api_token), name="api_token"),
     path("admin/backup/", admin.site.admin_view(views.backup), name="backup"),
     path("map/", include("ground.urls")),

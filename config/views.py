@@ -15,8 +15,8 @@ from rest_framework.authtoken.models import Token
 
 from config.backups import back_up
 from config.site import BACKUP_PERMISSION
-from imports.jobs import worker_is_alive
-from imports.pages import PagesAdmin, require
+from core.jobs import worker_is_alive
+from core.pages import PagesAdmin, require
 
 
 @never_cache

@@ -8,7 +8,7 @@ class GroundConfig(AppConfig):
 
     def ready(self) -> None:
         from ground.importers import KINDS
-        from imports.kinds import register
+        from imports.registry import register
 
         for kind in KINDS:
             register(kind)

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from django.utils.translation import gettext as _
 
+from core.charts import BLUE, GREY, ORANGE
 from engine.site.borehole import MOST_N, Interval, Log, soil_kind
-from ground.figures import BLUE, GREY, ORANGE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

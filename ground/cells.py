@@ -9,10 +9,10 @@ from django.db.models import Sum
 from django.utils import timezone
 from numpy.typing import DTypeLike
 
+from core.array_columns import Array, copy_rows, read_blocks
 from engine.arrays import Floats, Ints
 from engine.mesh import MESHES, Box, Mesh, look_up, values_at
 from engine.regrid import resample_block
-from ground.array_columns import Array, copy_rows, read_blocks
 from ground.geometry import box_polygon
 from ground.models import Basis, GroundBlock, GroundModel
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from core.charts import BLUE, ORANGE, log_axis
 from engine.geodesy import course, travel
 from engine.site.layers import Layers
 from engine.waves.structure import Structure
-from ground.figures import BLUE, ORANGE, log_axis
 
 Position = tuple[float, float]
 RESPONSE_PERIODS_S = np.geomspace(0.05, 20, 500)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from django.utils import timezone
 
+from core.array_columns import copy_cells, read_cells
 from engine.arrays import Ints
 from engine.cells import Cells
 from engine.mesh import MESHES, Box, blocks_touching
@@ -15,7 +16,6 @@ from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.waves.materials import Materials
 from engine.waves.structure import Structure
-from ground.array_columns import copy_cells, read_cells
 from ground.geometry import box_polygon
 from ground.models import DepthBlock, VelocityLayer, VelocityModel
 from imports.formats.structure import StructureRecord

@@ -9,21 +9,21 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
-from imports import keeping, kinds
+from core.job_admin import JobAdmin
+from core.pages import attachment
+from imports import file_store, registry
 from imports.forms import UploadForm
 from imports.history_admin import ChangeAdmin
 from imports.importing import start_import
-from imports.job_admin import JobAdmin
 from imports.models import Change, Import, ImportedFile
-from imports.pages import attachment
 
 admin.site.register(Change, ChangeAdmin)
 
 
-def _kind(name: str) -> kinds.Kind:
-    if name not in kinds.KINDS:
+def _kind(name: str) -> registry.Kind:
+    if name not in registry.KINDS:
         raise Http404
-    return kinds.KINDS[name]
+    return registry.KINDS[name]
 
 
 @admin.register(Import)
@@ -58,7 +58,7 @@ class ImportAdmin(JobAdmin):
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if not self.may_start(request):
             raise PermissionDenied
-        allowed = [kind for kind in kinds.in_order() if request.user.has_perm(kind.permission)]
+        allowed = [kind for kind in registry.in_order() if request.user.has_perm(kind.permission)]
         return self.page(request, "imports/choose.html", title=_("Import data"), kinds=allowed)
 
     def upload_view(self, request: HttpRequest, kind: str) -> HttpResponse:
@@ -93,7 +93,7 @@ class ImportAdmin(JobAdmin):
         file = get_object_or_404(ImportedFile, pk=pk)
         if not file.kept:
             raise Http404
-        return keeping.download(file.kept, PurePosixPath(file.name).name)
+        return file_store.download(file.kept, PurePosixPath(file.name).name)
 
     def object_page(self, request: HttpRequest, job: Import) -> HttpResponse:
         return self.page(

@@ -1,17 +1,20 @@
-"""Form fields that take typed values by the same rules as files."""
+"""Values typed into forms, addresses and commands, taken by the same rules as files."""
 
 from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
 from django import forms
+from django.core.management import CommandError
 from django.db.models import Model
+from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 
+from core.language import translate
 from engine.messages import Refusal
 from imports.formats import values
-from imports.language import translate
 
 
 class ParsedField(forms.CharField):
@@ -66,3 +69,25 @@ class FilesField(forms.FileField):
     def clean(self, data: Any, initial: Any = None) -> list[Any]:
         clean_one = super().clean
         return [clean_one(file, initial) for file in data or [None]]
+
+
+def position_in(request: HttpRequest, lat: str = "lat", lon: str = "lon") -> tuple[float, float]:
+    """A position in the query string; raises Refusal if it is none near Japan."""
+    position = values.degrees(request.GET.get(lat, "")), values.degrees(request.GET.get(lon, ""))
+    values.check_position(*position)
+    return position
+
+
+def named(model: Any, name: str, **among: Any) -> Any:
+    """The row that an option names."""
+    rows = model.objects.filter(**among)
+    if row := rows.filter(name=values.name(name)).first():
+        return row
+    raise CommandError(
+        _("No %(kind)s is named “%(name)s”. These are loaded: %(names)s")
+        % {
+            "kind": model._meta.verbose_name,
+            "name": name,
+            "names": ", ".join(rows.values_list("name", flat=True)) or "—",
+        }
+    )

@@ -3,11 +3,11 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from core.language import translate
 from imports.fields import FilesField, ParsedField
 from imports.formats import limits, values
 from imports.formats.files import too_large
-from imports.kinds import Kind
-from imports.language import translate
+from imports.registry import Kind
 
 
 class UploadForm(forms.Form):

@@ -1,11 +1,8 @@
-"""Who changed what. Triggers write the history, so bulk imports and SQL are in it too."""
+"""The history of changes, in words."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from typing import Any
 
 from django.apps import apps
-from django.db import Error, connection
 from django.db.models import Field, Model
 from django.utils import timezone
 from django.utils.dateparse import parse_datetime
@@ -24,22 +21,6 @@ _WORDS = {
     "name": gettext_lazy("name"),
     "origin_id": gettext_lazy("import"),
 }
-
-
-def act_as(name: str) -> None:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT set_config('yuremap.user', %s, false)", [name])
-
-
-@contextmanager
-def acting_as(name: str) -> Iterator[None]:
-    """Changes made inside are recorded under this name."""
-    act_as(name)
-    try:
-        yield
-    finally:
-        with suppress(Error):  # a broken connection or transaction forgets the name by itself
-            act_as("")
 
 
 def model_of(table: str) -> type[Model] | None:

@@ -9,9 +9,9 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from core.pages import ReadOnlyAdmin
 from imports.history import describe, model_of
 from imports.models import Change
-from imports.pages import ReadOnlyAdmin
 
 
 def _kind_of_subject(table: str) -> str:

@@ -9,16 +9,17 @@ from typing import IO, Any
 from django.contrib.auth.models import User
 from django.db import connection, transaction
 
+from core import jobs
+from core.history import acting_as
+from core.language import in_every_language
 from engine.messages import Message as _
 from engine.messages import Refusal
-from imports import jobs, keeping, report
+from imports import file_store, report
 from imports.formats import limits
 from imports.formats.files import InputFile, too_large, unpack
 from imports.formats.reading import InputRefused, Reading
-from imports.history import acting_as
-from imports.kinds import KINDS
-from imports.language import in_every_language
 from imports.models import Import, ImportedFile
+from imports.registry import KINDS
 
 
 @transaction.atomic
@@ -39,7 +40,7 @@ def create_import(
     )
     for name, stream in files:
         ImportedFile.objects.create(
-            job=job, name=name, kept=keeping.keep(stream) if stream else None
+            job=job, name=name, kept=file_store.keep(stream) if stream else None
         )
     return job
 
@@ -93,7 +94,7 @@ def perform_import(
                     _read_and_save(
                         job,
                         files
-                        or keeping.written_out(job.files.select_related("kept"), Path(folder)),
+                        or file_store.written_out(job.files.select_related("kept"), Path(folder)),
                         reading,
                     )
             except InputRefused as refused:

@@ -1,83 +1,12 @@
 from pathlib import PurePosixPath
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from django.conf import settings
 from django.contrib import admin
-from django.contrib.auth.base_user import AbstractBaseUser
 from django.db import models
-from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
-from imports.console import operator
-from imports.kinds import KINDS
-from imports.language import in_my_language
-
-
-class Job(models.Model):
-    """Work for a worker: who asked, how far it is, and how it ended. See imports/jobs.py."""
-
-    class Status(models.TextChoices):
-        QUEUED = "queued", _("Waiting")
-        RUNNING = "running", _("In progress")
-        DONE = "done", _("Finished")
-        FAILED = "failed", _("Failed")
-        CANCELLED = "cancelled", _("Cancelled")
-
-    TASK: ClassVar[str]  # the Procrastinate task that does it, given `job_id`
-    # Each has workers of its own, so that no job waits behind a far longer one.
-    SHORT, MEDIUM, LONG = QUEUES = ("default", "medium", "long")
-    UNFINISHED = (Status.QUEUED, Status.RUNNING)
-
-    status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.QUEUED)
-    progress = models.FloatField(default=0)
-    error = models.JSONField(null=True, blank=True)  # in every language
-    created_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
-    )
-    created_by_name = models.TextField(_("started by"))
-    created_at = models.DateTimeField(_("date"), auto_now_add=True)
-    started_at = models.DateTimeField(null=True, blank=True)
-    finished_at = models.DateTimeField(null=True, blank=True)
-
-    objects: ClassVar[models.Manager[Any]] = models.Manager()
-
-    class Meta:
-        abstract = True
-
-    def get_absolute_url(self) -> str:
-        return self.admin_url("change")
-
-    def admin_url(self, view: str) -> str:
-        return reverse(
-            f"admin:{self._meta.app_label}_{self._meta.model_name}_{view}", args=[self.pk]
-        )
-
-    @classmethod
-    def started_by(cls, user: AbstractBaseUser | None) -> dict[str, Any]:
-        """The fields that say who asked: a user of the site, or whoever is running a command."""
-        return {"created_by": user, "created_by_name": user.get_username() if user else operator()}
-
-    @property
-    def queue(self) -> str:
-        return self.SHORT
-
-    def note_interruption(self) -> dict[str, Any] | None:
-        """The fields to set if the job should be queued again; None if it should fail."""
-        return None
-
-    @property
-    def is_unfinished(self) -> bool:
-        return self.status in self.UNFINISHED
-
-    @property
-    def error_text(self) -> str:
-        return in_my_language(self.error)
-
-    @admin.display(description=_("status"), ordering="status")
-    def status_badge(self) -> str:
-        label = self.get_status_display()
-        return format_html('<span class="badge status-{}">{}</span>', self.status, label)
+from core.models import Job
 
 
 class KeptFile(models.Model):
@@ -106,7 +35,10 @@ class KeptChunk(models.Model):
 
 
 class Import(Job):
+    """One reading of some files, with the options that it had and the report that it made."""
+
     TASK = "import"
+    KIND_LABELS: ClassVar[dict[str, StrOrPromise]] = {}  # filled by imports.registry.register
 
     kind = models.CharField(_("kind of data"), max_length=30)
     options = models.JSONField(default=dict)
@@ -128,7 +60,7 @@ class Import(Job):
 
     @admin.display(description=_("kind of data"), ordering="kind")
     def kind_label(self) -> str:
-        return str(KINDS[self.kind].label)
+        return str(self.KIND_LABELS[self.kind])
 
     def file_stem(self) -> str:
         """A name for its data, from its first file."""

@@ -6,8 +6,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from core.language import in_every_language, in_my_language
 from imports.formats.reading import Finding
-from imports.language import in_every_language, in_my_language
 
 
 def stored(findings: Iterable[Finding]) -> list[dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 from procrastinate.contrib.django import app
 
-from imports import jobs
+from core import jobs
 from imports.importing import perform_import
 from imports.models import Import
 

@@ -1,1 +1,5 @@
 """Faults, scenarios and their runs: the result store, maps and exports."""
+
+from compat import finder
+
+finder.install()

@@ -9,7 +9,7 @@ class ScenariosConfig(AppConfig):
     verbose_name = _("Shaking estimates")
 
     def ready(self) -> None:
-        from imports.kinds import register
+        from imports.registry import register
         from scenarios.importers import FAULTS
 
         register(FAULTS)

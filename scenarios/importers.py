@@ -11,8 +11,8 @@ from engine.messages import Message as _
 from engine.sources import Plane
 from imports.formats.faults import FaultRecord, read_faults
 from imports.formats.reading import Reading
-from imports.kinds import Kind, Saved, Template
 from imports.models import Import
+from imports.registry import Kind, Saved, Template
 from scenarios.faults import matches, store_fault
 from scenarios.models import Fault, SourceCase
 

@@ -4,8 +4,8 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from core.language import translate
 from engine.method import AMPLIFICATIONS, ATTENUATIONS, INTENSITY_RELATIONS
-from imports.language import translate
 
 CUSTOM_METHOD = "custom"
 PRESET_LABELS = {

@@ -8,7 +8,7 @@ class StationsConfig(AppConfig):
 
     def ready(self) -> None:
         from ground.editions import SURVEY_SOURCES
-        from imports.kinds import register
+        from imports.registry import register
         from stations.importers import KINDS
         from stations.surveys.adoption import adopted_sites
 

@@ -22,8 +22,8 @@ from imports.formats.observed import (
 )
 from imports.formats.observed.entries import MJ
 from imports.formats.reading import Reading
-from imports.kinds import Kind, Saved, Template
 from imports.models import Import
+from imports.registry import Kind, Saved, Template
 from stations.models import Earthquake, Observation, Record, Station
 from stations.records import Draft, read_records, store_records
 from stations.store import NEEDS_EARTHQUAKE, UNKNOWN_EARTHQUAKE, Store, best_match

@@ -8,8 +8,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from core.charts import BLUE, ORANGE
 from engine.jma import reported_intensity
-from ground.figures import BLUE, ORANGE
 from ground.maps.base import extent_around
 from ground.maps.scales import INTENSITY, PGV
 from stations.models import Earthquake, Observation, Station

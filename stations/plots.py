@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from django.utils.translation import gettext as _
 
-from ground.figures import BLUE, GREY, ORANGE, log_axis
+from core.charts import BLUE, GREY, ORANGE, log_axis
 from stations.models import Record
 
 if TYPE_CHECKING:

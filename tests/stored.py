@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from procrastinate.contrib.django.models import ProcrastinateJob
 
 from imports.importing import import_paths
-from imports.kinds import upload_url
+from imports.registry import upload_url
 from imports.tasks import import_task
 from scenarios.models import Fault, Scenario
 from scenarios.results import views

@@ -10,12 +10,12 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from ground.figures import BLUE
+from core.charts import BLUE
+from core.pages import PagesAdmin
+from core.scales import Scale
 from ground.maps.base import extent_around
-from ground.maps.scales import Scale
 from ground.models import MapSettings, Municipality
 from ground.prefectures import prefecture_name
-from imports.pages import PagesAdmin
 
 _MOST_POINTS = 10_000
 

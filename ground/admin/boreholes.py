@@ -8,10 +8,10 @@ from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
+from core.charts import png_response
 from engine.site.borehole import Interval, avs30_m_s
 from ground.admin.base import PointsAdmin
 from ground.borehole_chart import draw_column
-from ground.figures import png_response
 from ground.maps.scales import AVS30
 from ground.models import Borehole
 

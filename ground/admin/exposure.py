@@ -7,14 +7,14 @@ from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, reverse
 from django.utils.translation import gettext_lazy as _
 
+from core.array_columns import Array
+from core.tiles import sample_grid, tile_grid, tile_response, tile_url
 from engine.arrays import Ints
 from engine.mesh import MESHES
 from ground.admin.base import FilesAdmin, PointsAdmin
-from ground.array_columns import Array
 from ground.exposure.counts import count_blocks
 from ground.labels import BUILDING_LABELS
 from ground.maps.scales import per_cell
-from ground.maps.tiles import sample_grid, tile_grid, tile_response, tile_url
 from ground.models import BuildingStock, Counts, Facility, Population
 
 

@@ -7,17 +7,17 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, reverse
 from django.utils.translation import gettext_lazy as _
 
+from core.pages import require
+from core.tiles import tile_grid, tile_response, tile_url
 from engine.messages import Refusal
 from ground.admin.base import FilesAdmin, points_of
 from ground.editions import KYOTO_DEPTH_M, derive_edition
 from ground.maps import ground_layers
-from ground.maps.tiles import tile_grid, tile_response, tile_url
 from ground.models import Borehole, GroundModel
 from ground.models.ground import describe_derivation
-from imports.fields import ParsedField
+from imports.fields import ParsedField, position_in
 from imports.formats import values
 from imports.formats.boreholes.record import DEPTH_M
-from imports.pages import position_in, require
 
 
 class EditionForm(forms.Form):
@@ -106,7 +106,7 @@ class GroundModelAdmin(FilesAdmin):
                 messages.success(request, _("Cells replaced: %(cells)s.") % edition.derivation)
                 return redirect("admin:ground_groundmodel_change", edition.pk)
         title = _("Derive an edition from “%(name)s”") % {"name": base}
-        return self.page(request, "imports/form_page.html", title=title, form=form)
+        return self.page(request, "core/form_page.html", title=title, form=form)
 
     def render_change_form(
         self, request: HttpRequest, context: Any, *args: Any, **kwargs: Any

@@ -11,21 +11,21 @@ from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, reverse
 from django.utils.translation import gettext_lazy as _
 
+from core.charts import png_response
+from core.language import translate
+from core.pages import PagesAdmin, PartInline
+from core.tiles import tile_grid, tile_response, tile_url
 from engine.mesh import Box
 from engine.messages import Refusal
 from engine.waves.structure import SEISMIC_BEDROCK_M_S
 from ground.admin.base import FilesAdmin
-from ground.figures import png_response
 from ground.maps import structure_layers
-from ground.maps.tiles import tile_grid, tile_response, tile_url
 from ground.models import VelocityLayer, VelocityModel
 from ground.models.structure import PROPERTIES
 from ground.structure_charts import draw_column, draw_section
 from ground.structures import structure_in, structure_of
-from imports.fields import parsed_field
+from imports.fields import parsed_field, position_in
 from imports.formats.structure import layers
-from imports.language import translate
-from imports.pages import PagesAdmin, PartInline, position_in
 
 _PARSERS: tuple[Any, ...] = (layers.VP_M_S, layers.VS_M_S, layers.density_kg_m3, layers.Q, layers.Q)
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from django.utils import timezone
 
+from core.array_columns import copy_cells, read_blocks, read_cells
 from engine.arrays import Floats, Ints
 from engine.cells import Cells
 from engine.mesh import MESHES
-from ground.array_columns import copy_cells, read_blocks, read_cells
 from ground.geometry import box_polygon
 from ground.models import BuildingStock, CountBlock, Counts
 from ground.models.exposure import delete_count_blocks

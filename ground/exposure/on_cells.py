@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from core.array_columns import Array
 from engine.arrays import Floats, Ints, Mask
 from engine.cells import Cells
 from engine.damage.spread import spread_block, zone_shares
 from engine.mesh import MESHES, Box, Mesh, blocks_touching, look_up
 from engine.regrid import resample_block
 from ground.areas import NO_MUNICIPALITY, Area, AreaCells, cells_of
-from ground.array_columns import Array
 from ground.cells import ground_blocks
 from ground.exposure.counts import Block, all_cells, count_blocks
 from ground.models import BuildingStock, Counts, GroundModel, Population

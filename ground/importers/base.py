@@ -16,8 +16,8 @@ from imports.formats.boundaries import MunicipalityRecord, read_boundaries
 from imports.formats.ground import GroundCells, read_ground
 from imports.formats.landforms import ESTIMATES, Estimated, read_landforms
 from imports.formats.reading import Reading
-from imports.kinds import Kind, Saved, Template
 from imports.models import Import
+from imports.registry import Kind, Saved, Template
 
 
 def _model_for(cells: GroundCells, job: Import) -> GroundModel:

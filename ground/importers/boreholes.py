@@ -11,8 +11,8 @@ from engine.site.borehole import LEAST_DEPTH_M, avs30_m_s
 from ground.models import Borehole
 from imports.formats.boreholes import BoreholeRecord, read_boreholes
 from imports.formats.reading import Reading
-from imports.kinds import Kind, Saved, Template
 from imports.models import Import
+from imports.registry import Kind, Saved, Template
 
 
 def _save(records: list[BoreholeRecord], job: Import, reading: Reading) -> Saved:

@@ -18,8 +18,8 @@ from imports.formats.exposure.buildings import MUNICIPALITY, Stock, read_buildin
 from imports.formats.exposure.facilities import FacilityRecord, read_facilities
 from imports.formats.exposure.population import read_population
 from imports.formats.reading import Place, Reading
-from imports.kinds import Kind, Saved, Template
 from imports.models import Import
+from imports.registry import Kind, Saved, Template
 
 
 def _saved(counts: Counts, job: Import, summary: _) -> Saved:

@@ -12,8 +12,8 @@ from ground.models import VelocityModel
 from ground.structures import store_structure
 from imports.formats.reading import Reading
 from imports.formats.structure import StructureRecord, read_structure
-from imports.kinds import Kind, Saved, Template
 from imports.models import Import
+from imports.registry import Kind, Saved, Template
 
 
 def _save(record: StructureRecord, job: Import, reading: Reading) -> Saved:

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from core.scales import DIVERGING, Scale, categories, stepped
+from core.tiles import Grid, sample_grid
 from engine.arrays import Floats
 from engine.mesh import MESHES
 from engine.method import PRESETS
 from ground.cells import cell_facts, ground_blocks
 from ground.labels import landform_label
-from ground.maps.scales import AVS30, DIVERGING, Scale, categories, stepped
-from ground.maps.tiles import Grid, sample_grid
+from ground.maps.scales import AVS30
 from ground.models import Basis, Borehole, GroundModel
 from imports.formats.landforms import CABINET_OFFSET
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from core.array_columns import Array
+from core.scales import NO_DATA, Scale, stepped
+from core.tiles import Grid, sample_grid
 from engine.arrays import Floats, Ints
 from engine.mesh import MESHES, look_up
 from engine.waves.structure import Structure
-from ground.array_columns import Array
-from ground.maps.scales import NO_DATA, Scale, stepped
-from ground.maps.tiles import Grid, sample_grid
 from ground.models import VelocityModel
 from ground.structures import depths_of
 

@@ -9,14 +9,14 @@ from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from core.charts import png_response
+from core.excel import csv_response
+from core.language import translate
+from core.pages import PagesAdmin, require
 from engine.messages import Refusal
 from engine.relations.kinds import Amplification, PowerLaw
-from ground.figures import png_response
-from imports.excel import csv_response
 from imports.fields import parsed_field
 from imports.formats import values
-from imports.language import translate
-from imports.pages import PagesAdmin, require
 from scenarios.comparison.calibrate import calibrate, relation_of
 from scenarios.comparison.data import peak_verdict
 from scenarios.comparison.plots import draw_amplification

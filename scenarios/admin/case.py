@@ -11,12 +11,12 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from core.charts import png_response
+from core.pages import PagesAdmin
 from engine.messages import Refusal
 from engine.method import HYBRID
 from engine.waves.characterised import CharacterisedSource
 from engine.waves.placing import COUNTS
-from ground.figures import png_response
-from imports.pages import PagesAdmin
 from scenarios.forms.case import CaseForm, preview
 from scenarios.models import SourceCase
 from scenarios.waves.charts import draw_source, source_size_in

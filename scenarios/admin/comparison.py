@@ -9,10 +9,10 @@ from django.urls import URLPattern
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from core.charts import png_response
+from core.pages import PagesAdmin, require
 from engine.messages import Refusal
-from ground.figures import png_response
 from imports.formats import values
-from imports.pages import PagesAdmin, require
 from scenarios.comparison import plots
 from scenarios.comparison.data import Comparison
 from scenarios.comparison.page import comparison_context

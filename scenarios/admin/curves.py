@@ -10,12 +10,12 @@ from django.urls import URLPattern
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from core.charts import png_response
+from core.pages import PagesAdmin
 from engine.damage.collapse import CABINET_CURVES, SIX_CLASSES, DamageModel
-from ground.figures import png_response
 from ground.labels import BUILDING_LABELS
 from imports.fields import ParsedField, parsed_field
 from imports.formats import values
-from imports.pages import PagesAdmin
 from scenarios.models import CollapseCurves
 
 if TYPE_CHECKING:

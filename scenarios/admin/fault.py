@@ -11,11 +11,12 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from core.language import translate
+from core.pages import PagesAdmin, PartInline
 from engine.messages import Refusal
 from engine.sources import stray_planes
+from imports.fields import position_in
 from imports.formats import limits
-from imports.language import translate
-from imports.pages import PagesAdmin, PartInline, position_in
 from scenarios.faults import refresh_footprint
 from scenarios.forms.fault import FaultForm, PlaneForm, PlaneFormSet, plane_between, preview
 from scenarios.forms.fault_from_length import FaultFromLengthForm
@@ -112,7 +113,7 @@ class FaultAdmin(PagesAdmin):
         )
         return self.page(
             request,
-            "imports/form_page.html",
+            "core/form_page.html",
             title=_("Fault from its length alone"),
             introduction=introduction,
             form=form,

@@ -8,13 +8,13 @@ from django.urls import URLPattern
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from core.excel import csv_response
+from core.job_admin import JobAdmin
+from core.tiles import tile_grid, tile_response
 from engine.messages import Refusal
 from ground.maps.base import towns_json
-from ground.maps.tiles import tile_grid, tile_response
-from imports.excel import csv_response
+from imports.fields import position_in
 from imports.formats import values
-from imports.job_admin import JobAdmin
-from imports.pages import position_in
 from scenarios.admin.comparison import ComparisonPages
 from scenarios.admin.run_actions import RunActions, finished
 from scenarios.admin.waves import WavePages

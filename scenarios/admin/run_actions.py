@@ -12,8 +12,8 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from ground.maps.tiles import tile_grid, tile_response
-from imports.pages import PagesAdmin, require
+from core.pages import PagesAdmin, require
+from core.tiles import tile_grid, tile_response
 from scenarios.exports.formats import FORMATS
 from scenarios.exports.jobs import start_export
 from scenarios.models import Run

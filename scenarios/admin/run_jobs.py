@@ -8,8 +8,8 @@ from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
 from django.utils.translation import gettext as _
 
-from imports.job_admin import JobAdmin
-from imports.language import in_my_language
+from core.job_admin import JobAdmin
+from core.language import in_my_language
 from scenarios.exports import jobs
 from scenarios.exports.formats import FORMATS
 from scenarios.models import Export, Verification

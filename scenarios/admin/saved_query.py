@@ -15,10 +15,10 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
+from core.excel import SHEET_ROWS, csv_response, write_workbook
+from core.pages import PagesAdmin
 from engine.messages import Message, Refusal
 from ground.labels import CLASS_LABELS
-from imports.excel import SHEET_ROWS, csv_response, write_workbook
-from imports.pages import PagesAdmin
 from scenarios.models import Run, SavedQuery
 from scenarios.results import glossary, reports_role
 

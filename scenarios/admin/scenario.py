@@ -10,8 +10,8 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from core.pages import PagesAdmin
 from engine.method import HYBRID, PRESETS
-from imports.pages import PagesAdmin
 from scenarios.areas import describe_area
 from scenarios.forms.scenario import (
     BENEATH_FIELDS,

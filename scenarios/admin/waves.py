@@ -5,9 +5,9 @@ from functools import partial
 from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.urls import URLPattern
 
-from ground.figures import png_response
-from imports.excel import csv_response
-from imports.pages import PagesAdmin
+from core.charts import png_response
+from core.excel import csv_response
+from core.pages import PagesAdmin
 from scenarios.admin.run_actions import finished
 from scenarios.exports.formats import file_name
 from scenarios.models import Run

@@ -7,11 +7,11 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
+from core.pages import PagesAdmin
 from ground.maps.base import extent_around
 from ground.models import Municipality
 from imports.fields import ParsedField, check_form_position
 from imports.formats import values
-from imports.pages import PagesAdmin
 from scenarios.runs.worst import worst_for_point, worst_for_town
 
 

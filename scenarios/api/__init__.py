@@ -1,1 +1,19 @@
-"""The REST API, version 1."""
+"""The API of faults, scenarios and runs."""
+
+from core.api import listing
+from scenarios.api.cases import SourceCases
+from scenarios.api.faults import Faults
+from scenarios.api.jobs import Exports, Verifications
+from scenarios.api.runs import Runs
+from scenarios.api.scenarios import Scenarios
+from scenarios.models import CollapseCurves
+
+ENDPOINTS = {
+    "faults": Faults,
+    "source-cases": SourceCases,
+    "scenarios": Scenarios,
+    "runs": Runs,
+    "exports": Exports,
+    "verifications": Verifications,
+    "collapse-curves": listing(CollapseCurves, "curves", "zero_below", "frozen_above"),
+}

@@ -4,9 +4,9 @@ from typing import Any, ClassVar
 
 from rest_framework import serializers, viewsets
 
+from core.api import Endpoint, checked
 from engine.messages import Refusal
 from imports.formats import values
-from scenarios.api.base import Endpoint, checked
 from scenarios.models import SourceCase
 from scenarios.waves.inputs import M0_NM, parse_asperities, parse_hypocentre
 

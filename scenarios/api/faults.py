@@ -5,12 +5,12 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from rest_framework import mixins, serializers
 
+from core.api import Endpoint, number
+from core.language import translate
 from engine.sources import EventType, Plane, Point, Source, stray_planes
 from imports.formats import limits, values
 from imports.formats.faults import FaultRecord
 from imports.formats.reading import Place
-from imports.language import translate
-from scenarios.api.base import Endpoint, number
 from scenarios.faults import store_fault
 from scenarios.models import Fault
 from scenarios.models.fault import PLANE_FIELDS

@@ -6,11 +6,11 @@ import numpy as np
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
+from core.api import number
 from engine.mesh import MESH_BY_DIGITS, MESHES, Box, blocks_touching
 from ground.areas import parse_box, parse_codes
 from ground.prefectures import city_code
 from imports.formats import values
-from scenarios.api.base import number
 from scenarios.exports.cells import listed, named_cells
 from scenarios.models import Run
 

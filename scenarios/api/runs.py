@@ -8,12 +8,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
-from imports import jobs
+from core import jobs
+from core.api import JOB_FIELDS, Endpoint, JobSerializer
+from core.language import in_my_language
 from imports.formats import values
-from imports.language import in_my_language
 from scenarios.api import results
-from scenarios.api.base import Endpoint
-from scenarios.api.jobs import JOB_FIELDS, JobSerializer, VerificationSerializer
+from scenarios.api.jobs import VerificationSerializer
 from scenarios.models import Run, RunComment
 from scenarios.results.views import select
 from scenarios.runs import curation

@@ -7,10 +7,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core.api import Endpoint, checked, number
 from engine.method import DETAILED
 from ground.areas import parse_box
 from imports.formats import values
-from scenarios.api.base import Endpoint, checked, number
 from scenarios.api.runs import RunSerializer
 from scenarios.forms.scenario import BENEATH_FIELDS, DAMAGE_FIELDS, NUMBERS, WAVE_FIELDS
 from scenarios.models import Scenario

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from core.charts import BLUE, GREY, ORANGE, log_axis
+from core.language import translate
 from engine.arrays import Floats
 from engine.conditioning import observed_log_pgv
 from engine.method import AMPLIFICATIONS
 from engine.shaking import bedrock_pga_cm_s2
-from ground.figures import BLUE, GREY, ORANGE, log_axis
-from imports.language import translate
 from scenarios.comparison.data import Comparison
 
 if TYPE_CHECKING:

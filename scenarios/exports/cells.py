@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from core.array_columns import Array
 from engine.arrays import Ints
 from engine.jma import CLASSES, class_index
 from engine.mesh import MESHES
-from ground.array_columns import Array
 from scenarios.damage.assess import collapsed_in
 from scenarios.models import Run
 

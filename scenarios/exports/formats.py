@@ -7,7 +7,7 @@ from pathlib import Path
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from imports.excel import WORKBOOK_TYPE, excel_csv
+from core.excel import WORKBOOK_TYPE, excel_csv
 from scenarios.comparison.page import station_table
 from scenarios.damage.tables import DEFAULT_RETROFIT_PERCENT, damage_tables
 from scenarios.exports import picture, raster, report, vector, workbook

@@ -9,7 +9,8 @@ from django.db import transaction
 from django.http import Http404, StreamingHttpResponse
 from django.utils import timezone, translation
 
-from imports import jobs, keeping
+from core import jobs
+from imports import file_store
 from scenarios.exports.formats import FORMATS, file_name
 from scenarios.models import Export, Run
 
@@ -33,7 +34,7 @@ def perform_export(job: Export) -> None:
             with translation.override(job.language):
                 FORMATS[job.format].write(job.run, path, progress.between(0, 0.9))
             with transaction.atomic(), path.open("rb") as stream:
-                jobs.finish(job, file=keeping.keep(stream))
+                jobs.finish(job, file=file_store.keep(stream))
 
     jobs.perform(job, work)
 
@@ -41,11 +42,11 @@ def perform_export(job: Export) -> None:
 def download(job: Export) -> StreamingHttpResponse:
     if not job.file:
         raise Http404
-    return keeping.download(
+    return file_store.download(
         job.file, file_name(job.run, job.format), FORMATS[job.format].content_type
     )
 
 
 def discard_old_exports() -> None:
     Export.objects.filter(finished_at__lt=timezone.now() - _KEPT_FOR).delete()
-    keeping.discard_unused()
+    file_store.discard_unused()

@@ -13,9 +13,9 @@ from django.contrib.staticfiles import finders
 from django.utils.translation import gettext as _
 from shapely.geometry import shape
 
+from core.charts import png
+from core.tiles import Grid, paint
 from engine.mesh import Box
-from ground.figures import png
-from ground.maps.tiles import Grid, paint
 from scenarios.exports.tables import short_notice
 from scenarios.faults import footprint, plane_edges
 from scenarios.maps.layers import layers_of, sample_layer

@@ -10,10 +10,10 @@ from typing import Any
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from core.charts import Draw, png
+from core.language import in_my_language
 from engine.jma import CLASSES, intensity_class
-from ground.figures import Draw, png
 from ground.labels import CLASS_LABELS, EVENT_TYPE_LABELS
-from imports.language import in_my_language
 from scenarios.exports import picture
 from scenarios.exports.report_blocks import Block, block, class_cell, pictures, table_block
 from scenarios.exports.report_comparison import comparison_chapter

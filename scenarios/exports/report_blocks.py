@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from ground.figures import Draw
+from core.charts import Draw
 from ground.labels import CLASS_LABELS
 from ground.maps.scales import CLASS_COLOURS, DARK_CLASSES
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from core.language import in_my_language
 from engine.jma import CLASSES, intensity_class, reported_intensity
 from engine.uncertainty import intensity_at
 from ground.labels import CLASS_LABELS
-from imports.language import in_my_language
 from scenarios.exports.cells import listed, named_cells
 from scenarios.maps.layers import DEFAULT_REACH, reach_label
 from scenarios.maps.run_map import chance, class_range

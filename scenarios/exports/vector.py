@@ -9,11 +9,12 @@ import numpy as np
 import shapely
 from django.template.loader import render_to_string
 
+from core.array_columns import Array
+from core.scales import NO_RESULT, UNKNOWN_COLOUR
 from engine.mesh import MESHES
-from ground.array_columns import Array
 from ground.geometry import SRID
 from ground.labels import CLASS_LABELS
-from ground.maps.scales import CLASS_COLOURS, NO_RESULT, UNKNOWN_COLOUR
+from ground.maps.scales import CLASS_COLOURS
 from scenarios.exports.cells import listed, named_cells
 from scenarios.exports.tables import sample_notices, short_notice
 from scenarios.faults import footprint

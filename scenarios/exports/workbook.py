@@ -5,8 +5,8 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from imports.excel import Rows, write_workbook
-from imports.language import in_my_language
+from core.excel import Rows, write_workbook
+from core.language import in_my_language
 from scenarios.comparison.page import station_table
 from scenarios.damage.tables import damage_tables
 from scenarios.exports.tables import cell_table, fault_table, municipality_table, with_notice

@@ -5,12 +5,12 @@ from django.http import QueryDict
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 
+from core.language import translate
 from engine.messages import Refusal
 from engine.waves.characterised import subfault_counts
 from engine.waves.placing import COUNTS
 from imports.fields import parsed_field
 from imports.formats import values
-from imports.language import translate
 from scenarios.models import SourceCase
 from scenarios.waves.inputs import M0_NM, parse_asperities, parse_hypocentre
 from scenarios.waves.sheet import parameter_sheet

@@ -6,12 +6,12 @@ from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
+from core.language import translate
 from engine.geodesy import course
 from engine.messages import Refusal
 from engine.sources import Plane, Point, stray_planes
 from imports.fields import check_form_position, parsed_field
 from imports.formats import limits, values
-from imports.language import translate
 from scenarios.maps.sources import source_shapes
 from scenarios.models import Fault, FaultPlane
 from scenarios.models.fault import PLANE_FIELDS

@@ -5,6 +5,7 @@ from django import forms
 from django.contrib.admin.widgets import FilteredSelectMultiple
 from django.utils.translation import gettext_lazy as _
 
+from core.language import translate
 from engine.mesh import MESHES
 from engine.messages import Refusal
 from engine.method import DETAILED
@@ -13,7 +14,6 @@ from ground.models import GroundModel, Municipality, local_name
 from ground.prefectures import prefecture_name
 from imports.fields import ParsedField, parsed_field
 from imports.formats import values
-from imports.language import translate
 from scenarios.areas import default_name
 from scenarios.models import Scenario, SourceCase
 from scenarios.waves.inputs import WAVE_NUMBERS, parse_sites, sites_text

@@ -7,22 +7,14 @@ from functools import partial
 import numpy as np
 from django.utils.translation import gettext as _
 
+from core.array_columns import Array
+from core.scales import DIVERGING, Scale, stepped
+from core.tiles import Grid, sample_grid
 from engine.arrays import Floats, Ints
 from engine.mesh import MESHES
 from engine.uncertainty import intensity_at, probability_of_reaching
-from ground.array_columns import Array
 from ground.labels import CLASS_LABELS
-from ground.maps.scales import (
-    AVS30,
-    COLLAPSE_PERCENT,
-    DIVERGING,
-    INTENSITY,
-    PGV,
-    Scale,
-    per_cell,
-    stepped,
-)
-from ground.maps.tiles import Grid, sample_grid
+from ground.maps.scales import AVS30, COLLAPSE_PERCENT, INTENSITY, PGV, per_cell
 from scenarios.damage.assess import collapsed_in
 from scenarios.models import Run
 

@@ -7,12 +7,12 @@ import numpy as np
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from core.tiles import tile_url
 from engine.jma import intensity_class, reported_intensity
 from engine.mesh import MESHES
 from engine.sources import Source
 from engine.uncertainty import intensity_at, probability_of_reaching
 from ground.labels import CLASS_LABELS
-from ground.maps.tiles import tile_url
 from scenarios.maps.layers import DEFAULT_REACH, layers_of, reach_label
 from scenarios.maps.sources import source_shapes
 from scenarios.models import Run

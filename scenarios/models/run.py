@@ -5,6 +5,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
+from core.models import Job
 from engine.damage.collapse import DamageModel
 from engine.messages import Message, Refusal
 from engine.method import DETAILED, HYBRID, STOCHASTIC, Method
@@ -12,7 +13,6 @@ from engine.sources import Source
 from ground.areas import Area
 from ground.geometry import SRID
 from ground.models import MESH_CHOICES
-from imports.models import Job
 from scenarios.labels import METHOD_LABELS
 from scenarios.models.scenario import Scenario
 from stations.models import Earthquake

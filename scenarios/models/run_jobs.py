@@ -3,7 +3,8 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from imports.models import Job, KeptFile
+from core.models import Job
+from imports.models import KeptFile
 from scenarios.models.run import Run
 
 

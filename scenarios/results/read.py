@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 import sqlalchemy as sa
 
+from core.array_columns import Array, read_blocks
 from engine.arrays import Ints, chunks
 from engine.mesh import MESHES, look_up
 from engine.messages import Message as _
 from engine.messages import Refusal
-from ground.array_columns import Array, read_blocks
 from ground.maps.base import Town
 from ground.models import local_name
 from scenarios.models import Run

@@ -4,9 +4,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from core.array_columns import copy_cells, read_cells
 from engine.cells import Cells
 from engine.mesh import MESHES
-from ground.array_columns import copy_cells, read_cells
 from scenarios.models import Run
 from scenarios.results import tables
 from scenarios.results.connection import connect

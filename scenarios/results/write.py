@@ -8,11 +8,11 @@ import numpy as np
 import sqlalchemy as sa
 from geoalchemy2 import Geometry
 
+from core.array_columns import copy_rows
 from engine.arrays import Floats
 from engine.jma import CLASSES
 from engine.summary import Summary
 from ground.areas import AreaCells
-from ground.array_columns import copy_rows
 from scenarios.damage.assess import known
 from scenarios.damage.exposure import FACILITY_FACTS
 from scenarios.results import tables

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from core.language import in_every_language
 from engine import explanation
 from engine.explanation import Caution
 from engine.messages import Message as _
 from ground.areas import AreaCells
 from ground.models import GroundModel
-from imports.language import in_every_language
 from scenarios.damage.account import damage_steps
 from scenarios.models import Run
 from scenarios.runs.cautions import SAMPLE_CODES, data_cautions

@@ -8,6 +8,7 @@ import numpy as np
 from django.db import connection, transaction
 
 import engine
+from core import jobs
 from engine.cells import Cells
 from engine.explanation import Caution
 from engine.mesh import MESHES
@@ -20,7 +21,6 @@ from engine.summary import Summary
 from ground.areas import AreaCells, cells_of, check_area
 from ground.geometry import box_polygon
 from ground.models import GroundModel
-from imports import jobs
 from scenarios.damage.account import damage_cautions
 from scenarios.damage.assess import assess
 from scenarios.damage.exposure import Exposure, read_exposure

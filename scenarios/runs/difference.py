@@ -8,11 +8,11 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from core.language import in_my_language
+from core.scales import DIVERGING, stepped
+from core.tiles import Grid, tile_url
 from engine.arrays import Floats
 from engine.jma import intensity_class
-from ground.maps.scales import DIVERGING, stepped
-from ground.maps.tiles import Grid, tile_url
-from imports.language import in_my_language
 from scenarios.maps.layers import sample_layer
 from scenarios.maps.run_map import map_data
 from scenarios.models import FaultPlane, Run

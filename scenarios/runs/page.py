@@ -5,11 +5,11 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from core.language import in_my_language
 from engine.jma import CLASSES
 from engine.method import MW_CAP
 from ground.labels import CLASS_LABELS, EVENT_TYPE_LABELS
 from ground.models.ground import describe_derivation
-from imports.language import in_my_language
 from scenarios.areas import describe_area
 from scenarios.damage.tables import DEFAULT_RETROFIT_PERCENT, DamageTable, damage_tables, printed
 from scenarios.exports.tables import municipality_figures, sample_notices, towns_by_faults

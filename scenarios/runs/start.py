@@ -5,13 +5,13 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from core import jobs
 from engine.mesh import MESHES
 from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.method import PRESETS
 from ground.areas import check_area
 from ground.models import GroundModel
-from imports import jobs
 from scenarios.damage.exposure import freeze_damage
 from scenarios.labels import CUSTOM_METHOD
 from scenarios.models import Fault, Run, Scenario

@@ -11,14 +11,14 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 import engine
+from core import jobs
+from core.language import in_every_language
 from engine.arrays import Ints
 from engine.jma import CLASSES
 from engine.mesh import MESHES, Mesh
 from engine.messages import Message, Refusal
 from engine.messages import Message as _
 from engine.summary import Summary
-from imports import jobs
-from imports.language import in_every_language
 from scenarios.damage.assess import Assessment, assess
 from scenarios.damage.exposure import Exposure
 from scenarios.models import Run, Verification

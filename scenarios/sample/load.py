@@ -7,10 +7,10 @@ from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from core.console import say
+from core.history import acting_as
 from engine.messages import Refusal
 from ground.models import GroundModel
-from imports.console import say
-from imports.history import acting_as
 from imports.models import Import
 from scenarios.areas import default_name
 from scenarios.comparison.calibrate import calibrate

@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import Q
 from django.utils import timezone
 
+from core.language import in_every_language
 from engine.messages import Message as _
 from ground.exposure.counts import store_stock
 from ground.models import BuildingStock
@@ -18,7 +19,6 @@ from imports.formats.files import InputFile
 from imports.formats.observed import read_earthquakes, read_observations, read_stations
 from imports.formats.reading import Reading
 from imports.importing import create_import
-from imports.language import in_every_language
 from imports.models import Import
 from scenarios.faults import store_fault
 from scenarios.models import Fault

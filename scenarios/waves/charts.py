@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from core.charts import BLUE, GREY, ORANGE, log_axis
 from engine.geodesy import geocentric_km
 from engine.waves.characterised import CharacterisedSource
-from ground.figures import BLUE, GREY, ORANGE, log_axis
 from scenarios.models import Run
 
 CHECK_IN, SITE_IN = (7.2, 4.0), (9.6, 3.3)

@@ -21,11 +21,11 @@ from typing import Any
 import numpy as np
 from django.conf import settings
 
+from core.jobs import Cancelled
 from engine.arrays import Floats
 from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.waves.solver.problem import Problem
-from imports.jobs import Cancelled
 from scenarios.waves import solver_process
 from scenarios.waves.estimate import cores
 

@@ -8,11 +8,11 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 from django.views.decorators.http import require_POST
 
-from ground.figures import png_response
-from imports import keeping
-from imports.excel import csv_response
-from imports.job_admin import JobAdmin
-from imports.pages import require
+from core.charts import png_response
+from core.excel import csv_response
+from core.job_admin import JobAdmin
+from core.pages import require
+from imports import file_store
 from stations.models import Analysis, AnalysisFile
 from stations.surveys import page
 from stations.surveys.summary import set_in_use
@@ -89,4 +89,4 @@ class AnalysisAdmin(JobAdmin):
 
     def file_view(self, request: HttpRequest, pk: int) -> StreamingHttpResponse:
         file = get_object_or_404(AnalysisFile, pk=pk)
-        return keeping.download(file.kept, PurePosixPath(file.name).name)
+        return file_store.download(file.kept, PurePosixPath(file.name).name)

@@ -10,10 +10,10 @@ from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
+from core.charts import png_response
+from core.pages import PagesAdmin, ReadOnlyAdmin
 from engine.jma import intensity_class
-from ground.figures import png_response
 from ground.labels import CLASS_LABELS
-from imports.pages import PagesAdmin, ReadOnlyAdmin
 from stations import plots
 from stations.forms import ObservationForm
 from stations.maps import figure, intensity_figure

@@ -11,15 +11,15 @@ from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from core import jobs
+from core.charts import png_response
+from core.excel import csv_response
+from core.pages import PagesAdmin, require
 from engine.survey.curve import DispersionCurve
 from ground.admin.base import PointsAdmin
-from ground.figures import png_response
 from ground.maps.scales import AVS30
-from imports import jobs
-from imports.excel import csv_response
 from imports.fields import ParsedField
 from imports.formats import values
-from imports.pages import PagesAdmin, require
 from stations.models import Analysis, Station, Survey
 from stations.surveys import adoption, page
 from stations.surveys.charts import draw_period_against_vs30
@@ -199,7 +199,7 @@ class SurveyAdmin(PointsAdmin):
         )
         return self.page(
             request,
-            "imports/form_page.html",
+            "core/form_page.html",
             title=_("Save the profile as a velocity model"),
             form=form,
             introduction=introduction,

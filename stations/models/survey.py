@@ -7,7 +7,8 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from imports.models import Job, KeptFile
+from core.models import Job
+from imports.models import KeptFile
 from stations.models.observed import Station
 
 

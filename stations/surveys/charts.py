@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from core.charts import BLUE, GREY, ORANGE, log_axis
+from core.language import translate
 from engine.site.layers import Layers
 from engine.survey.curve import C40_WAVELENGTH_M, DispersionCurve
 from engine.survey.windows import REASONS, Windowing
 from engine.waves.structure import SEISMIC_BEDROCK_M_S
-from ground.figures import BLUE, GREY, ORANGE, log_axis
 from ground.structure_charts import plot_response, plot_steps
-from imports.language import translate
 
 if TYPE_CHECKING:
     from engine.survey.array import ArrayResult

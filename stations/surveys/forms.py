@@ -3,10 +3,10 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from core.language import translate
 from engine.messages import Refusal
 from imports.fields import FilesField, ParsedField, check_form_position, parsed_field
 from imports.formats import values
-from imports.language import translate
 from stations.models import Analysis, Station, Survey
 from stations.surveys import kinds, labels
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from core.charts import Draw
+from core.excel import Rows
+from core.language import translate
 from engine.survey import sesame
 from engine.survey.curve import DispersionCurve
 from engine.waves.structure import SEISMIC_BEDROCK_M_S
-from ground.figures import Draw
-from imports.excel import Rows
-from imports.language import translate
 from stations.models import Analysis, Survey
 from stations.surveys import charts, kinds, labels
 from stations.surveys.adoption import existing_column

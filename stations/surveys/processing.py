@@ -9,14 +9,15 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 import engine
+from core import jobs
+from core.history import acting_as
+from core.language import in_every_language
 from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.survey.curve import DispersionCurve
 from engine.survey.settings import Settings
-from imports import jobs, keeping, report
+from imports import file_store, report
 from imports.formats.reading import InputRefused, Reading
-from imports.history import acting_as
-from imports.language import in_every_language
 from stations.models import Analysis, AnalysisFile, Survey
 from stations.surveys import kinds
 from stations.surveys.summary import refresh
@@ -50,7 +51,7 @@ def create_analysis(
         **Analysis.started_by(user),
     )
     for is_positions, uploads in ((False, files), (True, positions)):
-        kept = [(name, keeping.keep(stream).pk) for name, stream in uploads]
+        kept = [(name, file_store.keep(stream).pk) for name, stream in uploads]
         if replaces and not kept:
             kept = list(
                 replaces.files.filter(is_positions=is_positions).values_list("name", "kept")
@@ -69,7 +70,7 @@ def _inputs(analysis: Analysis, scratch: Path) -> kinds.Inputs:
         return kinds.Inputs(curve=DispersionCurve.from_json(analysis.survey.curve))
     rows = analysis.files.select_related("kept")
     files, positions = (
-        keeping.written_out(rows.filter(is_positions=each), scratch) for each in (False, True)
+        file_store.written_out(rows.filter(is_positions=each), scratch) for each in (False, True)
     )
     return kinds.Inputs(files, positions)
 

@@ -12,7 +12,7 @@ import pytest
 from django.apps import apps
 from django.db import transaction
 
-from imports.kinds import KINDS
+from imports.registry import KINDS
 from tests import made_up
 from tests.imports.formats import test_faults, test_ground, test_observed, test_structure
 from tests.imports.formats.reading import WAYS_OF_SAVING, rows_in

@@ -3,12 +3,13 @@ import hashlib
 import pytest
 from django.urls import reverse
 
+from core import jobs
 from engine.messages import Message, Refusal
 from ground.models import GroundModel
-from imports import jobs, keeping
+from imports import file_store
 from imports.importing import create_import
-from imports.kinds import KINDS, upload_url
 from imports.models import Import, KeptFile
+from imports.registry import KINDS, upload_url
 from scenarios.models import Fault
 from tests import made_up
 from tests.stored import load, try_import, upload
@@ -17,7 +18,7 @@ pytestmark = pytest.mark.django_db
 
 
 def test_the_original_is_kept_once_with_its_checksum(staff, monkeypatch):
-    monkeypatch.setattr(keeping, "_CHUNK_BYTES", 50)
+    monkeypatch.setattr(file_store, "_CHUNK_BYTES", 50)
     content = made_up.FAULT.encode("cp932")
     load("faults", content, "断層.csv")
     file = load("faults", content, "断層.csv").files.get()

@@ -9,9 +9,9 @@ from django.contrib.auth.models import User
 from django.db import connection
 
 from config.backups import back_up
+from core import jobs
 from engine.survey.settings import Settings
 from ground.models import BuildingStock, VelocityModel
-from imports import jobs
 from scenarios.comparison.calibrate import calibrate, relation_of
 from scenarios.exports.jobs import perform_export, start_export
 from scenarios.models import Calibration, CollapseCurves, Fault, FittedAmplification, Run, Scenario

@@ -8,9 +8,9 @@ from alembic.migration import MigrationContext
 from django.db import IntegrityError, connection, transaction
 from pyproj import Geod
 
+from core import jobs
 from engine.jma import intensity_class, reported_intensity
 from ground.models import GroundModel
-from imports import jobs
 from scenarios.models import Run
 from scenarios.results import tables, write
 from scenarios.results.connection import connect

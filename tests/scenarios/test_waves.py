@@ -155,7 +155,7 @@ def test_a_solver_that_fails_says_why_and_leaves_nothing(settings):
 
 
 def test_a_run_that_keeps_dying_at_one_place_is_given_up():
-    from imports import jobs
+    from core import jobs
 
     run, statuses = create_run(scenario("S1", preset="hybrid")), []
     for progress in (0.1, 0.3, 0.3, 0.3, 0.3):

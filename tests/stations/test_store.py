@@ -5,7 +5,7 @@ from django.urls import reverse
 from PIL import Image
 
 from imports.importing import import_paths
-from imports.kinds import KINDS
+from imports.registry import KINDS
 from stations.models import Earthquake, Observation, Record, Station
 from tests import made_up
 from tests.stored import load, load_world, select, try_import

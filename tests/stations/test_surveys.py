@@ -11,7 +11,7 @@ from django.core.management import CommandError, call_command
 from ground.cells import avs30_at
 from ground.editions import derive_edition
 from ground.models import GroundModel, VelocityModel
-from imports import keeping
+from imports import file_store
 from imports.models import Change
 from stations.models import Analysis, Station, Survey
 from stations.surveys.processing import perform_analysis
@@ -107,7 +107,7 @@ def test_a_failed_analysis_names_the_file_and_can_be_mended_without_uploading_ag
     )
     page = staff.get(failed.get_absolute_url()).text
     assert (failed.status, "S3.mseed" in page, "has no position" in page) == ("failed", True, True)
-    keeping.discard_unused()
+    file_store.discard_unused()
     first = analyse(staff, survey, "array", f"?again={failed.pk}", leave_out="S3", preset="kanto")
     assert (first.status, first.settings["quietest"], len(first.result["xy_m"])) == ("done", 20, 3)
     second = analyse(

@@ -6,7 +6,7 @@ from django.core.management import BaseCommand, CommandError, call_command
 from django.utils.translation import gettext as _
 
 from config import backups
-from imports.jobs import tidy_up
+from core.jobs import tidy_up
 
 
 class Command(BaseCommand):

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from waitress import create_server
 
 from config.supervisor import supervised_worker
-from imports.console import say
+from core.console import say
 from imports.formats import limits
 from scenarios.sample import is_first_use, load_sample
 

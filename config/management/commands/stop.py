@@ -4,7 +4,7 @@ from django.conf import settings
 from django.core.management import BaseCommand
 from django.utils.translation import gettext as _
 
-from imports.console import say
+from core.console import say
 
 
 class Command(BaseCommand):

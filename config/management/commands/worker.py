@@ -13,8 +13,8 @@ from django.db import Error, connection
 from procrastinate.contrib.django import app
 from procrastinate.exceptions import ConnectorException
 
-from imports import jobs
-from imports.models import Job
+from core import jobs
+from core.models import Job
 from scenarios.runs.compute import warm_up
 
 _RETRY_S = 2

@@ -4,12 +4,13 @@ from typing import Any
 from django.core.management import BaseCommand
 from django.utils.translation import gettext as _
 
+from core.console import operator
+from core.history import acting_as
 from ground.editions import KYOTO_DEPTH_M, derive_edition
 from ground.models import GroundModel
-from imports.console import named, operator
+from imports.fields import named
 from imports.formats import values
 from imports.formats.boreholes.record import DEPTH_M
-from imports.history import acting_as
 
 
 class Command(BaseCommand):

@@ -5,12 +5,12 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.utils.translation import gettext as _
 
-from imports import kinds, report
-from imports.console import progress_printer, say
+from core.console import progress_printer, say
+from core.language import in_my_language
+from imports import registry, report
 from imports.formats import values
 from imports.formats.landforms import ESTIMATES
 from imports.importing import import_paths
-from imports.language import in_my_language
 from imports.models import Import
 
 
@@ -18,7 +18,7 @@ class Command(BaseCommand):
     help = "Import files: all of them, or nothing. Formats and encodings are detected."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("kind", choices=[kind.name for kind in kinds.in_order()])
+        parser.add_argument("kind", choices=[kind.name for kind in registry.in_order()])
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
         parser.add_argument("--name", default="", help="of the ground model, or of the other data")
         parser.add_argument(
@@ -44,7 +44,7 @@ class Command(BaseCommand):
         parser.add_argument("--dry-run", action="store_true", help="check, and store no data")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        kind = kinds.KINDS[options["kind"]]
+        kind = registry.KINDS[options["kind"]]
         options["name"] = values.name(options["name"])
         job = import_paths(
             kind.name,

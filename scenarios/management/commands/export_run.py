@@ -8,8 +8,8 @@ from django.core.management import BaseCommand, CommandError
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from imports.console import progress_printer
-from imports.drafts import draft_of
+from core.console import progress_printer
+from core.drafts import draft_of
 from scenarios.exports.formats import FORMATS, TABLES, write_csv
 from scenarios.models import Run
 

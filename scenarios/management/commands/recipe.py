@@ -6,8 +6,8 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
+from core.console import parsed
 from engine.waves.recipe import characterise, moment_from_length_nm
-from imports.console import parsed
 from imports.formats import values
 
 

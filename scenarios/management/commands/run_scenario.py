@@ -6,15 +6,16 @@ from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from core.console import flag, operator, progress_printer, say
+from core.history import acting_as
+from core.language import in_my_language
 from engine.cabinet_office import BENEATH
 from engine.mesh import MESHES
 from engine.method import AMPLIFICATIONS, ATTENUATIONS, DETAILED, INTENSITY_RELATIONS, PRESETS
 from ground.areas import Area, parse_box, parse_codes
 from ground.models import BuildingStock, GroundModel, Population, VelocityModel
-from imports.console import flag, named, operator, progress_printer, say
+from imports.fields import named
 from imports.formats import values
-from imports.history import acting_as
-from imports.language import in_my_language
 from scenarios.areas import default_name
 from scenarios.forms.scenario import NUMBERS
 from scenarios.models import CollapseCurves, Fault, FittedAmplification, Run, Scenario, SourceCase

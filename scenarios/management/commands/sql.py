@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from imports.excel import excel_csv
+from core.excel import excel_csv
 from scenarios.results import reports_role
 
 

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from imports.language import in_my_language
+from core.language import in_my_language
 from scenarios.models import Run, Verification
 from scenarios.runs.verify import perform_verification
 

@@ -10,14 +10,14 @@ from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from core.console import flag, operator, parsed, progress_printer, say
+from core.history import acting_as
+from core.language import in_every_language, in_my_language
 from imports import report
-from imports.console import flag, operator, parsed, progress_printer, say
 from imports.formats import values
 from imports.formats.files import InputFile
 from imports.formats.reading import InputRefused, Reading
-from imports.history import acting_as
 from imports.importing import local_files
-from imports.language import in_every_language, in_my_language
 from stations.models import Analysis, Station, Survey
 from stations.surveys import kinds
 from stations.surveys.forms import NEEDS_PLACE, place_of

@@ -10,9 +10,9 @@ from django.db import transaction
 from django.db.models import Exists, ManyToOneRel, OuterRef
 from django.http import StreamingHttpResponse
 
+from core.pages import attachment
 from imports.formats.files import InputFile
 from imports.models import KeptChunk, KeptFile
-from imports.pages import attachment
 
 _CHUNK_BYTES = 4 << 20
 

@@ -8,10 +8,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from imports import jobs
+from core import jobs
+from core.api import JOB_FIELDS, Endpoint, JobSerializer, UploadField, form_errors
 from imports.formats import values
-from scenarios.api.base import Endpoint
-from scenarios.api.jobs import JOB_FIELDS, JobSerializer, UploadField, form_errors
 from stations.models import Analysis, Survey
 from stations.surveys import adoption
 from stations.surveys.forms import NEEDS_PLACE, AnalysisForm, place_of

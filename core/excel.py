@@ -12,7 +12,7 @@ from unicodedata import east_asian_width
 
 from django.http import StreamingHttpResponse
 
-from imports.pages import attachment
+from core.pages import attachment
 
 Rows = Iterable[Sequence[object]]
 

@@ -20,10 +20,10 @@ from django.utils import timezone
 from procrastinate.contrib.django import app
 from procrastinate.contrib.django.models import ProcrastinateJob, ProcrastinateWorker
 
+from core.language import in_every_language
+from core.models import Job
 from engine.messages import Message, Refusal
 from engine.messages import Message as _
-from imports.language import in_every_language
-from imports.models import Job
 
 _PROGRESS_INTERVAL_S = 0.25
 _TIME_TO_START = timedelta(seconds=10)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django import forms
 from django.urls import reverse
@@ -11,9 +11,7 @@ from django_stubs_ext import StrOrPromise
 from engine.messages import Message
 from imports.formats.files import InputFile
 from imports.formats.reading import Reading
-
-if TYPE_CHECKING:
-    from imports.models import Import
+from imports.models import Import
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ class Kind:
     permission: str
     read: Callable[[list[InputFile], Reading], Any]
     # Gets what `read` returned. It runs in a transaction, which any problem rolls back.
-    save: Callable[[Any, "Import", Reading], Saved]
+    save: Callable[[Any, Import, Reading], Saved]
     options: tuple[str, ...] = ("datum",)
     # Form fields for the options that are this kind's own.
     option_fields: Callable[[], dict[str, forms.Field]] = dict
@@ -51,6 +49,7 @@ KINDS: dict[str, Kind] = {}
 
 def register(kind: Kind) -> None:
     KINDS[kind.name] = kind
+    Import.KIND_LABELS[kind.name] = kind.label
 
 
 def in_order() -> list[Kind]:

@@ -8,9 +8,9 @@ from django.urls import URLPattern
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from imports import jobs
-from imports.models import Job
-from imports.pages import ReadOnlyAdmin
+from core import jobs
+from core.models import Job
+from core.pages import ReadOnlyAdmin
 
 
 class JobAdmin(ReadOnlyAdmin):

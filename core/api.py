@@ -5,15 +5,17 @@ from typing import Any, ClassVar
 
 from django.contrib.auth.models import User
 from django.db import IntegrityError
+from django.forms import BaseForm
 from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import exceptions, permissions, serializers, status, views, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core.history import act_as
+from core.language import in_my_language, translate
 from engine.messages import Refusal
-from imports.history import act_as
-from imports.language import in_my_language, translate
 
 
 class Endpoint(viewsets.GenericViewSet[Any]):
@@ -72,3 +74,36 @@ class TranslatedField(serializers.ReadOnlyField):
 
     def to_representation(self, value: Any) -> str:
         return in_my_language(value)
+
+
+JOB_FIELDS = ("id", "status", "progress", "error", "created_by_name", "created_at", "finished_at")
+
+
+class JobSerializer(serializers.ModelSerializer[Any]):
+    error = TranslatedField(allow_null=True)
+
+
+def form_errors(form: BaseForm) -> serializers.ValidationError:
+    return serializers.ValidationError(
+        {name: list(map(str, errors)) for name, errors in form.errors.items()}
+    )
+
+
+@extend_schema_field(OpenApiTypes.BINARY)
+class UploadField(serializers.FileField):
+    pass
+
+
+def listing(model: Any, *fields: str, filters: tuple[str, ...] = (), **declared: Any) -> Any:
+    """A read-only endpoint with a model's id, name, `fields`, and the `declared` serializers."""
+    meta = type("Meta", (), {"model": model, "fields": ("id", "name", *fields, *declared)})
+    serializer = type(
+        f"{model.__name__}Serializer", (serializers.ModelSerializer,), {"Meta": meta, **declared}
+    )
+    settings = {
+        "queryset": model.objects.prefetch_related(*declared),
+        "serializer_class": serializer,
+        "filterset_fields": filters,
+        "search_fields": ("name", *{"code"} & set(fields)),
+    }
+    return type(model.__name__, (Endpoint, viewsets.ReadOnlyModelViewSet), settings)

@@ -18,9 +18,8 @@ from django.urls import URLPattern, path, reverse
 from django.utils.http import content_disposition_header
 from django.utils.text import capfirst
 
+from core.language import translate
 from engine.messages import Refusal
-from imports.formats import values
-from imports.language import translate
 
 
 def attachment(file_name: str) -> dict[str, str]:
@@ -31,13 +30,6 @@ def attachment(file_name: str) -> dict[str, str]:
 def require(request: HttpRequest, permission: str) -> None:
     if not request.user.has_perm(permission):
         raise PermissionDenied
-
-
-def position_in(request: HttpRequest, lat: str = "lat", lon: str = "lon") -> tuple[float, float]:
-    """A position in the query string; raises Refusal if it is none near Japan."""
-    position = values.degrees(request.GET.get(lat, "")), values.degrees(request.GET.get(lon, ""))
-    values.check_position(*position)
-    return position
 
 
 class PagesAdmin(admin.ModelAdmin[Any]):

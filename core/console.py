@@ -7,11 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from django.core.management import CommandError
-from django.utils.translation import gettext as _
 
+from core.language import translate
 from engine.messages import Refusal
-from imports.formats import values
-from imports.language import translate
 
 
 def say(text: str) -> None:
@@ -49,18 +47,3 @@ def parsed(options: dict[str, Any], name: str, parse: Callable[[str], Any]) -> A
         return None if options[name] is None else parse(options[name])
     except Refusal as refusal:
         raise CommandError(f"{flag(name)}: {translate(refusal.message)}") from None
-
-
-def named(model: Any, name: str, **among: Any) -> Any:
-    """The row that an option names."""
-    rows = model.objects.filter(**among)
-    if row := rows.filter(name=values.name(name)).first():
-        return row
-    raise CommandError(
-        _("No %(kind)s is named “%(name)s”. These are loaded: %(names)s")
-        % {
-            "kind": model._meta.verbose_name,
-            "name": name,
-            "names": ", ".join(rows.values_list("name", flat=True)) or "—",
-        }
-    )

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from django.http import Http404, HttpResponse
 
+from core.array_columns import Array
+from core.scales import UNKNOWN_COLOUR, Scale
 from engine.arrays import Floats, Ints
 from engine.mesh import BLOCKS_EACH_WAY, Mesh, block_codes, block_rows_cols
-from ground.array_columns import Array
-from ground.maps.scales import UNKNOWN_COLOUR, Scale
 
 ZOOMS = range(4, 17)
 _PIXELS = 256

@@ -1,0 +1,1 @@
+"""Keeps the names of earlier releases importable. Nothing in Yuremap itself uses them."""

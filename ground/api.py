@@ -1,0 +1,43 @@
+"""The API of the ground, and of what stands on it. All of it is read-only."""
+
+from rest_framework import serializers
+
+from core.api import listing
+from ground.models import (
+    Borehole,
+    BuildingStock,
+    Facility,
+    GroundModel,
+    Population,
+    VelocityLayer,
+    VelocityModel,
+)
+from ground.models.structure import PROPERTIES
+
+
+class LayerSerializer(serializers.ModelSerializer[VelocityLayer]):
+    """`top_m` is null where it is given by cell."""
+
+    class Meta:
+        model = VelocityLayer
+        fields = ("top_m", *PROPERTIES)
+
+
+_COUNTS = ("credit", "mesh", "is_sample", "total", "imported_at")
+ENDPOINTS = {
+    "ground-models": listing(
+        GroundModel, "credit", "mesh", "is_sample", "cells", "imported_at", filters=("name",)
+    ),
+    "velocity-models": listing(
+        VelocityModel,
+        *("credit", "notes", "is_sample", "mesh", "cells"),
+        filters=("name",),
+        layers=LayerSerializer(many=True),
+    ),
+    "boreholes": listing(
+        Borehole, "file_name", "lat_deg", "lon_deg", "depth_m", "avs30_m_s", "avs30_basis", "log"
+    ),
+    "building-stocks": listing(BuildingStock, *_COUNTS, "classes", "by"),
+    "populations": listing(Population, *_COUNTS),
+    "facilities": listing(Facility, "kind", "address", "lat_deg", "lon_deg", "list_name"),
+}
