@@ -17,6 +17,7 @@ from PIL import Image
 from scenarios.exports.jobs import perform_export
 from scenarios.models import Export
 from tests import made_up
+from tests.exported import opened_text
 from tests.stored import cells, compute, load, load_world, maximum_run, observed_run, select
 
 pytestmark = pytest.mark.django_db
@@ -50,6 +51,20 @@ def centres(run):
 
 def pdf_text(path):
     return "".join("".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages)
+
+
+def test_every_format_with_text_says_what_it_holds(run, export):
+    expected = {
+        "pdf": ["西町", run.input_checksum],
+        "xlsx": ["メッシュ別", "西町", WATER, run.input_checksum],
+        "csv": ["西町", WATER],
+        "gpkg": ["mesh_code", "西町", WATER, run.input_checksum],
+        "geojson": ["mesh_code", "西町", WATER, run.input_checksum],
+        "tif": ["intensity", "pgv", run.input_checksum],
+    }
+    for suffix, words in expected.items():
+        text = opened_text(export(run, suffix))
+        assert [word for word in words if word not in text] == [], suffix
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "geojson"])

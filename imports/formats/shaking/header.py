@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
 
 from engine.messages import Message
 from engine.messages import Message as _
@@ -66,7 +65,9 @@ class Heading:
 def _spread(row: Row, width: int) -> Row:
     """Each filled cell repeated to its right, as a merged cell reads."""
     cells = [values.strip(cell) for cell in row[:width]] + [""] * (width - len(row))
-    return list(accumulate(cells, lambda before, cell: cell or before))
+    for index in range(1, width):
+        cells[index] = cells[index] or cells[index - 1]
+    return cells
 
 
 def _is_second_header_row(row: Row) -> bool:

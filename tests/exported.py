@@ -1,0 +1,93 @@
+"""Open exported files with readers other than the code that wrote them."""
+
+import csv
+import json
+from pathlib import Path
+
+import openpyxl
+import pyogrio
+import pypdf
+from django.contrib.gis.gdal import GDALRaster
+from PIL import Image
+
+
+def csv_rows(path):
+    with Path(path).open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.reader(stream, strict=True))
+
+
+def layer_columns(path, layer=0):
+    """A GIS layer's attributes, as an array for each field's name."""
+    meta, _ids, _shapes, columns = pyogrio.raw.read(path, layer=layer)
+    return dict(zip(meta["fields"], columns, strict=True))
+
+
+def raster_bands(path):
+    """A GeoTIFF's bands, as an array for each band's name."""
+    raster = GDALRaster(path)
+    names = raster.metadata["DEFAULT"]
+    return {
+        band.description or names[f"band_{number}"]: band.data()
+        for number, band in enumerate(raster.bands, 1)
+    }
+
+
+def _lines(rows):
+    return ["\t".join("" if cell is None else str(cell) for cell in row) for row in rows]
+
+
+def _pdf(path):
+    reader = pypdf.PdfReader(path)
+    return [*(page.extract_text() for page in reader.pages), (reader.metadata or {}).get("/Title")]
+
+
+def _workbook(path):
+    sheets = openpyxl.load_workbook(path)
+    return [line for sheet in sheets for line in (sheet.title, *_lines(sheet.values))]
+
+
+def _layers(path):
+    lines = []
+    for name, _geometry_type in pyogrio.list_layers(path):
+        info, columns = pyogrio.read_info(path, layer=name), layer_columns(path, name)
+        metadata = (info["dataset_metadata"] or {}) | (info["layer_metadata"] or {})
+        lines += [name, *_lines([*metadata.items(), columns, *zip(*columns.values(), strict=True)])]
+    return lines
+
+
+def _geojson(path):
+    """GDAL passes over the members beside the features, where the credits are."""
+    members = json.loads(path.read_text("utf-8"))
+    del members["features"]
+    return [*_layers(path), json.dumps(members, ensure_ascii=False)]
+
+
+def _geotiff(path):
+    metadata = GDALRaster(path).metadata
+    return [*raster_bands(path), *_lines(p for domain in metadata.values() for p in domain.items())]
+
+
+def _picture(path):
+    with Image.open(path, formats=["PNG"]) as image:
+        image.load()
+        return [f"{image.width} x {image.height}", *_lines(image.text.items())]
+
+
+_READERS = {
+    ".pdf": _pdf,
+    ".xlsx": _workbook,
+    ".csv": lambda path: _lines(csv_rows(path)),
+    ".gpkg": _layers,
+    ".geojson": _geojson,
+    ".tif": _geotiff,
+    ".png": _picture,
+}
+
+
+def opened_text(path) -> str:
+    """All the text in an export: values, names of sheets, fields and bands, and metadata.
+
+    A row is a line, with tabs between its cells. Words drawn in a picture are not read.
+    """
+    path = Path(path)
+    return "\n".join(filter(None, _READERS[path.suffix](path)))
