@@ -14,13 +14,18 @@ from engine.magnitude import mw_from_mj, type_by_depth
 from engine.messages import Message, Refusal
 from engine.sources import EventType, Point, Source
 from ground.geometry import SRID
-from ground.labels import EVENT_TYPE_LABELS
+from ground.labels import CLASS_LABELS, EVENT_TYPE_LABELS
 from imports.models import Import
 
 # Sent with `earthquake_ids`, inside the transaction that stores their observations.
 observations_stored = Signal()
 
 COMPONENTS = ("ns", "ew", "ud")
+# Until October 1996, classes 5 and 6 had no lower and upper halves: "5" spans "5-" and "5+".
+OBSERVED_CLASS_LABELS = CLASS_LABELS | {
+    "5": _("5 (undivided, before October 1996)"),
+    "6": _("6 (undivided, before October 1996)"),
+}
 
 
 def _point() -> Any:
@@ -136,6 +141,15 @@ class Observation(models.Model):
         _("PGA (gal)"), help_text=_("The larger horizontal component.")
     )
     intensity: float | None = _optional(_("Instrumental intensity"))
+    intensity_class = models.CharField(
+        _("Intensity class"),
+        max_length=2,
+        choices=OBSERVED_CLASS_LABELS,
+        blank=True,
+        db_default="",
+        default="",
+        help_text=_("Only where the instrumental intensity is not known."),
+    )
     # From a waveform, for relative amplification.
     pgv_narrow_vector_cm_s = models.FloatField(null=True, editable=False)
     pga_vector_cm_s2 = models.FloatField(null=True, editable=False)
@@ -162,6 +176,10 @@ class Observation(models.Model):
             models.UniqueConstraint(fields=["earthquake", "station"], name="observation_once"),
             models.CheckConstraint(
                 condition=Q(pgv_cm_s__gt=0) & Q(pga_cm_s2__gt=0), name="observed_peaks_positive"
+            ),
+            models.CheckConstraint(
+                condition=Q(intensity_class__in=["", *OBSERVED_CLASS_LABELS]),
+                name="observed_class_known",
             ),
         )
 
