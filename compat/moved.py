@@ -27,6 +27,7 @@ MOVED_NAMES = {
         "core.scales": "DIVERGING NO_DATA NO_RESULT Scale UNKNOWN_COLOUR categories stepped",
     },
     "imports.console": {"imports.fields": "named"},
+    "imports.formats.boreholes.mlit": {"imports.formats.xml_tree": "is_xml"},
     "imports.history": {"core.history": "act_as acting_as"},
     "imports.models": {"core.models": "Job"},
     "imports.pages": {"imports.fields": "position_in"},

@@ -4,6 +4,9 @@ FILE_BYTES = 2_000_000_000
 UNPACKED_BYTES = 4_000_000_000
 ARCHIVE_MEMBERS = 20_000
 ARCHIVE_DEPTH = 5
+# Real documents nest less than 15 deep. A parser's memory can grow with the square of the depth.
+JSON_DEPTH = 64
+XML_DEPTH = 64
 ROWS = 20_000_000
 # Workbooks and TopoJSON are held in memory whole, so they get less room.
 WORKBOOK_BYTES = 500_000_000

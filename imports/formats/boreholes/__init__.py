@@ -1,15 +1,22 @@
 """Borehole logs: MLIT's exchange XML, or a plain table."""
 
-from imports.formats.boreholes.mlit import is_xml, read_xml
+from imports.formats.boreholes.mlit import read_xml
 from imports.formats.boreholes.plain import read_tables
 from imports.formats.boreholes.record import BoreholeRecord
 from imports.formats.cell_rows import differs_at
 from imports.formats.files import InputFile
+from imports.formats.first_text import first_text
 from imports.formats.reading import Reading
 from imports.formats.sheets import SKIPPED
 from imports.formats.table import NO_ROWS
+from imports.formats.xml_tree import is_xml
 
-__all__ = ["BoreholeRecord", "read_boreholes"]
+__all__ = ["BoreholeRecord", "read_boreholes", "recognises"]
+
+
+def recognises(file: InputFile) -> bool:
+    """Whether it is MLIT's borehole exchange XML, of any version."""
+    return is_xml(file) and "<ボーリング情報" in first_text(file)
 
 
 def read_boreholes(files: list[InputFile], reading: Reading) -> list[BoreholeRecord]:

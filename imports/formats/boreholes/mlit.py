@@ -4,21 +4,18 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
+from xml.etree.ElementTree import Element
 
 from engine.geodesy import tokyo_to_jgd
 from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.site.borehole import MOST_N, Blows, Interval, Layer, Log
-from imports.formats import limits, values
+from imports.formats import values
 from imports.formats.boreholes.record import BLOWS, DEPTH_M, ELEVATION_M, VS_M_S, BoreholeRecord
-from imports.formats.files import InputFile, too_large
+from imports.formats.files import InputFile
 from imports.formats.reading import Reading
 from imports.formats.table import BLANK
-from imports.formats.text import detect_encoding, open_text
+from imports.formats.xml_tree import parse_xml
 
 
 @dataclass(frozen=True)
@@ -36,28 +33,6 @@ _VERSIONS = {
 }
 _SIXTY = values.Number(0, 60)
 _NO_VALUE = re.compile(r"-?9999(\.9+)?|-1")  # the format's marks for "not measured"
-
-
-def is_xml(file: InputFile) -> bool:
-    return (
-        file.head(200).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t").startswith(b"<")
-    )
-
-
-def _parse(file: InputFile, reading: Reading) -> Element:
-    """By its real encoding, whatever it declares. No DTD or entity is ever loaded."""
-    if file.size_bytes > limits.RECORD_BYTES:
-        reading.abort(file.place, too_large(limits.RECORD_BYTES))
-    with open_text(file, detect_encoding(file, reading)) as stream:
-        text = re.sub(r"^\s*<\?xml[^>]*>", "", stream.read()).rstrip("\x1a\0")
-    try:
-        root: Element = fromstring(text)
-    except ParseError as error:
-        message = _("The XML is broken or cut short here. Get the file again.")
-        reading.abort(file.place.at(error.position[0]), message)
-    except DefusedXmlException:
-        reading.abort(file.place, _("The XML defines entities, which a borehole file never needs."))
-    return root
 
 
 @dataclass
@@ -137,7 +112,7 @@ def _speed_m_s(text: str) -> float | None:
 
 def read_xml(file: InputFile, reading: Reading) -> BoreholeRecord | None:
     """None for another kind of XML that came along in an archive."""
-    root = _parse(file, reading)
+    root = parse_xml(file, reading)
     if root.tag != "ボーリング情報" and file.from_archive:
         return None
     stated = root.get("DTD_version", "")

@@ -1,9 +1,11 @@
 """Shapefiles and GeoPackages, through GDAL."""
 
 import shutil
+import sqlite3
 import tempfile
 import warnings
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from imports.formats.reading import Place, Reading
 SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
 GEOPACKAGE_MAGIC = b"SQLite format 3\x00"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj")
+_BROKEN_SHAPE = _("A shape is damaged, or is nested 32 deep or more. Save the layer again.")
 
 
 def _gather(reading: Reading, files: dict[str, InputFile]) -> Path:
@@ -42,6 +45,13 @@ def _decode(columns: list[list[Any]]) -> list[list[Any]]:
         return decoded("cp932")
 
 
+def _stored_shapes(geopackage: Path, layer: str, column: str) -> int:
+    """Count the shapes in a table, whether or not they can be read."""
+    table, column = ('"' + name.replace('"', '""') + '"' for name in (layer, column))
+    with closing(sqlite3.connect(geopackage)) as database:
+        return int(database.execute(f"SELECT count({column}) FROM {table}").fetchone()[0])
+
+
 def _layers(path: Path, place: Place, reading: Reading) -> Iterator[Layer]:
     import pyogrio
 
@@ -54,6 +64,10 @@ def _layers(path: Path, place: Place, reading: Reading) -> Iterator[Layer]:
                 meta, _ids, wkb, fields = pyogrio.raw.read(
                     path, layer=name, force_2d=True, encoding="ISO-8859-1" if is_shapefile else None
                 )
+                column = pyogrio.read_info(path, layer=name)["geometry_name"]
+            # GDAL silently gives no shape for one that is broken, or nested 32 deep.
+            if not is_shapefile and _stored_shapes(path, name, column) > sum(map(bool, wkb)):
+                reading.abort(place, _BROKEN_SHAPE)
             columns = [meta["fields"].tolist(), *(field.tolist() for field in fields)]
             headings, *columns = _decode(columns) if is_shapefile else columns
             features: list[Feature] = [
@@ -62,7 +76,7 @@ def _layers(path: Path, place: Place, reading: Reading) -> Iterator[Layer]:
             ]
             where = place if len(names) == 1 else Place(f"{place.file} [{name}]")
             yield Layer(where, meta["crs"], features)
-    except (RuntimeError, ValueError, shapely.errors.ShapelyError):
+    except (RuntimeError, ValueError, sqlite3.Error, shapely.errors.ShapelyError):
         reading.abort(place, UNREADABLE)
 
 

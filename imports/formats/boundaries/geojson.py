@@ -3,7 +3,6 @@
 GDAL reads both, but only in UTF-8, and it fetches a coordinate system that a file gives as a link.
 """
 
-import json
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,7 +15,7 @@ from imports.formats.boundaries.layer import Feature, Layer
 from imports.formats.files import UNREADABLE, InputFile, too_large
 from imports.formats.json_stream import MALFORMED, json_items
 from imports.formats.reading import Reading
-from imports.formats.text import detect_encoding, open_text
+from imports.formats.text import detect_encoding
 
 _MALFORMED = (*MALFORMED, shapely.errors.ShapelyError)
 
@@ -28,8 +27,7 @@ def _geojson_features(file: InputFile, encoding: str, path: str) -> Iterator[Fea
 
 
 def _topojson_features(file: InputFile, encoding: str) -> Iterator[Feature]:
-    with open_text(file, encoding) as text:
-        topology = json.load(text)
+    [topology] = json_items(file, encoding, "")
     arcs = [np.array(arc, float)[:, :2] for arc in topology["arcs"]]
     if transform := topology.get("transform"):
         # Quantised arcs hold steps from one point to the next.

@@ -1,15 +1,28 @@
 """Faults, from a plain table or from J-SHIS's fault shapes and characterised sources."""
 
+import re
+
 from engine.messages import Message as _
 from engine.sources import stray_planes
 from imports.formats import limits
 from imports.formats.faults import characterised, jshis, plain
 from imports.formats.faults.record import TOO_MANY_PARTS, FaultRecord
 from imports.formats.files import InputFile
+from imports.formats.first_text import first_text
 from imports.formats.reading import Reading
 from imports.formats.sheets import SKIPPED, Row, recognised_sheets
 
-__all__ = ["FaultRecord", "read_faults"]
+__all__ = ["FaultRecord", "read_faults", "recognises"]
+
+
+def recognises(file: InputFile) -> bool:
+    """Whether it holds J-SHIS's specified faults, their settings, or a characterised source."""
+    head = [re.split("[,\t;]", line.replace('"', "")) for line in first_text(file).splitlines()]
+    return (
+        jshis.has_specified_faults(file.name, head)
+        or jshis.is_settings_file(head)
+        or characterised.is_source_file(head)
+    )
 
 
 def _fit(head: list[Row]) -> float:

@@ -49,6 +49,14 @@ def is_shape_file(head: list[Row]) -> bool:
     return any(_is_opening(cells) for _number, cells in _data_rows(enumerate(head)))
 
 
+def has_specified_faults(file_name: str, head: list[Row]) -> bool:
+    """Whether it is a shape file of named faults. EQTHR files begin alike, but hold others."""
+    kinds = (values.tidy(row[0]) for _n, row in _data_rows(enumerate(head)) if _is_opening(row))
+    kind = next(kinds, "")
+    is_specified = kind in _LAND_FAULTS or bool(_INTERPLATE.fullmatch(kind))
+    return is_specified and "EQTHR" not in file_name.upper()
+
+
 def is_settings_file(head: list[Row]) -> bool:
     """The attenuation settings, which J-SHIS hands out together with the shapes."""
     return any([cell.strip("# ") for cell in row[:2]] == ["EQCODE", "EQTYPE"] for row in head)

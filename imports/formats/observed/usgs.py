@@ -10,7 +10,8 @@ from engine.messages import Message as _
 from engine.messages import Refusal
 from imports.formats import values
 from imports.formats.files import UNREADABLE, InputFile
-from imports.formats.json_stream import MALFORMED, json_items
+from imports.formats.first_text import first_text
+from imports.formats.json_stream import MALFORMED, is_json, json_items
 from imports.formats.observed.entries import (
     PGA_CM_S2,
     PGV_CM_S,
@@ -23,6 +24,13 @@ from imports.formats.text import detect_encoding
 
 _CM_S2_PER_PERCENT_G = 9.80665
 _NETWORKS = {"KNET": "K-NET", "KIKNET": "KiK-net"}
+
+
+def recognises(file: InputFile) -> bool:
+    """Whether it is a ShakeMap's list of stations."""
+    return is_json(file) and (
+        "stationlist" in file.name.lower() or '"station_type"' in first_text(file)
+    )
 
 
 def _text(value: object) -> str:

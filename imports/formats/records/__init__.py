@@ -4,13 +4,20 @@ from collections.abc import Iterator
 
 from engine.messages import Message as _
 from imports.formats.files import InputFile
+from imports.formats.first_text import first_text
 from imports.formats.reading import Reading
 from imports.formats.records import jma_csv, knet
 from imports.formats.records.trace import Trace
 
-__all__ = ["Trace", "read_traces"]
+__all__ = ["Trace", "read_traces", "recognises"]
 
 _NOT_A_RECORD = _("This is neither a K-NET or KiK-net ASCII file nor a JMA strong-motion CSV.")
+
+
+def recognises(file: InputFile) -> bool:
+    """Whether it is a strong-motion record."""
+    head = first_text(file)[:400].upper()
+    return ("ORIGIN TIME" in head and "STATION CODE" in head) or "SITE CODE=" in head
 
 
 def read_traces(files: list[InputFile], reading: Reading) -> Iterator[Trace]:

@@ -1,17 +1,26 @@
 """Velocity models: a table of layers, and for a 3-D model, a table of their depths by cell."""
 
+import re
 from dataclasses import dataclass
 
 from engine.cells import Cells
 from engine.messages import Message as _
 from imports.formats.cell_rows import CellRows
 from imports.formats.files import InputFile
+from imports.formats.first_text import first_text
 from imports.formats.reading import Reading
 from imports.formats.sheets import Row, recognised_sheets
 from imports.formats.structure import depths, layers
 from imports.formats.structure.layers import LayerRecord
 
-__all__ = ["LayerRecord", "StructureRecord", "read_structure"]
+__all__ = ["LayerRecord", "StructureRecord", "read_structure", "recognises"]
+
+_JSHIS_HEADER = re.compile(r"^\W*(CODE\W+(S0\W+)?[DE]0\W+[DE]1|STN\W+SVP\W+SVS)\b", re.M | re.I)
+
+
+def recognises(file: InputFile) -> bool:
+    """Whether it is a PYS, LYRD or LYRE file of J-SHIS's deep structure."""
+    return bool(_JSHIS_HEADER.search(first_text(file)))
 
 
 @dataclass(frozen=True)
