@@ -37,10 +37,11 @@ def draw_column(log: Log, figure: "Figure") -> None:
         top_m = layer.bottom_m
     soils.set(xticks=[], xlim=(0, 1), ylim=(bottom_m, 0), ylabel=_("Depth (m)"), title=_("Soil"))
     soils.grid(visible=False)
-    depths_m = [test.depth_m for test in log.tests]
-    blows.plot([test.n_value for test in log.tests], depths_m, "o-", color=BLUE, ms=3.5, lw=1)
+    tests = log.usable_tests()
+    depths_m = [test.depth_m for test in tests]
+    blows.plot([test.n_value for test in tests], depths_m, "o-", color=BLUE, ms=3.5, lw=1)
     blows.set(xlim=(0, MOST_N + 2), title=_("N-value, as used (1 to 50)"))
-    measured = [part for part in log.measured if part.top_m < bottom_m]
+    measured = [part for part in log.usable_measured() if part.top_m < bottom_m]
     _steps(speeds, measured, color=ORANGE, lw=2, label=_("Measured Vs"))
     _steps(speeds, log.from_n_values(), color=BLUE, lw=1.2, label=_("From N-values"))
     speeds.axhline(30, color=GREY, ls="--", lw=1, label="30 m")

@@ -11,6 +11,7 @@ from django.db import connection, transaction
 from engine.mesh import MESHES
 from engine.messages import Message as _
 from engine.messages import Refusal
+from engine.site.borehole import TOP_GAP_M
 from ground.cells import cell_facts, store_cells
 from ground.models import Basis, Borehole, GroundModel
 
@@ -38,19 +39,29 @@ class MeasuredSite:
 SURVEY_SOURCES: list[Callable[[], Iterable[MeasuredSite]]] = []
 
 
+def _rank(hole: Borehole) -> Basis:
+    """A hole counts as measured only if its measured Vs begins near the surface."""
+    if hole.avs30_basis == "measured_and_n_values":
+        is_near = hole.column().measured[0].top_m <= TOP_GAP_M
+        return Basis.MEASURED if is_near else Basis.N_VALUES
+    return Basis.N_VALUES if hole.avs30_basis == "n_values" else Basis.MEASURED
+
+
 def _boreholes(least_depth_m: float) -> Iterator[MeasuredSite]:
     usable = Borehole.objects.filter(depth_m__gte=least_depth_m, exclusion="").exclude(
         avs30_m_s=None
     )
-    for hole in usable.defer("log"):
-        basis = Basis.N_VALUES if hole.avs30_basis == "n_values" else Basis.MEASURED
+    # A log that was published twice is still one piece of evidence.
+    same = ("name", "lat_deg", "lon_deg", "depth_m", "avs30_m_s")
+    firsts = usable.order_by(*same, "id").distinct(*same)
+    for hole in Borehole.objects.filter(pk__in=firsts.values("pk")).defer("log"):
         yield MeasuredSite(
             hole.pk,
             str(hole),
             hole.lat_deg,
             hole.lon_deg,
             hole.avs30_m_s or 0,
-            basis,
+            _rank(hole),
             hole.known_to_m,
             hole.origin_id,
         )

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,15 +10,16 @@ from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
 from core.charts import png_response
-from engine.site.borehole import Interval, avs30_m_s
+from core.language import translate
+from engine.site.borehole import Log
 from ground.admin.base import PointsAdmin
 from ground.borehole_chart import draw_column
 from ground.maps.scales import AVS30
 from ground.models import Borehole
 
 
-def _figure(profile: list[Interval]) -> str:
-    return f"{value:.0f}" if (value := avs30_m_s(profile)) else "—"
+def _figure(log: Log) -> str:
+    return f"{value:.0f}" if (value := log.supported_avs30_m_s()) else "—"
 
 
 @admin.register(Borehole)
@@ -28,7 +30,7 @@ class BoreholeAdmin(PointsAdmin):
     list_filter = ("avs30_basis",)
     search_fields = ("name", "file_name")
     readonly_fields = (
-        *("avs30", "avs30_basis", "known_to_m", "from_measured", "from_n_values"),
+        *("avs30", "avs30_basis", "shortcoming", "known_to_m", "from_measured", "from_n_values"),
         *("depth_m", "lat_deg", "lon_deg", "elevation_m", "file_name", "origin"),
     )
     fields = (*readonly_fields, "exclusion")
@@ -44,13 +46,18 @@ class BoreholeAdmin(PointsAdmin):
     def avs30(self, hole: Borehole) -> str:
         return f"{hole.avs30_m_s:.0f}" if hole.avs30_m_s else "—"
 
+    @admin.display(description=_("what the data lack"))
+    def shortcoming(self, hole: Borehole) -> str:
+        reason = hole.column().why_no_avs30()
+        return translate(reason) if reason else "—"
+
     @admin.display(description=_("AVS30 from measured Vs alone"))
     def from_measured(self, hole: Borehole) -> str:
-        return _figure(list(hole.column().measured))
+        return _figure(replace(hole.column(), tests=()))
 
     @admin.display(description=_("AVS30 from N-values alone"))
     def from_n_values(self, hole: Borehole) -> str:
-        return _figure(hole.column().from_n_values())
+        return _figure(replace(hole.column(), measured=()))
 
     def get_urls(self) -> list[URLPattern]:
         return [self.route("<int:pk>/column.png", self.column_view, "column"), *super().get_urls()]

@@ -1,13 +1,11 @@
 """Imports of borehole logs."""
 
-from pathlib import PurePosixPath
 from typing import Any
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
 from engine.messages import Message as _
-from engine.site.borehole import LEAST_DEPTH_M, avs30_m_s
 from ground.models import Borehole
 from imports.formats.boreholes import BoreholeRecord, read_boreholes
 from imports.formats.reading import Reading
@@ -15,48 +13,97 @@ from imports.models import Import
 from imports.registry import Kind, Saved, Template
 
 
+def _facts(record: BoreholeRecord, reading: Reading) -> dict[str, Any]:
+    """Return the fields that follow from a log, and warn of what it can't support."""
+    log = record.log
+    if depths_m := log.depths_below_bottom_m():
+        message = _(
+            "Data at %(depths)s m lie below the bottom of the hole, at %(bottom)s m, and were not "
+            "used. Check them for a misprint.",
+            depths=", ".join(f"{depth_m:g}" for depth_m in depths_m[:5]),
+            bottom=f"{log.bottom_m:g}",
+        )
+        reading.warn(record.place, message)
+    if unmade := sum(not test.was_made for test in log.tests):
+        message = _(
+            "Rows with no blows and no penetration were taken as no test: %(count)s.", count=unmade
+        )
+        reading.warn(record.place, message)
+    if reason := log.why_no_avs30():
+        reading.warn(record.place, reason)
+    basis, profile = log.best()
+    return {
+        "log": log.to_json(),
+        "depth_m": log.depth_m,
+        "known_to_m": profile[-1].bottom_m if profile else 0,
+        "avs30_m_s": log.supported_avs30_m_s(),
+        "avs30_basis": "none" if reason else basis,
+    }
+
+
+def _stored_as(record: BoreholeRecord, taken: set[int], reading: Reading) -> Borehole | None:
+    """Return the stored hole that has this log, and that no other record has `taken`."""
+    namesakes = list(
+        Borehole.objects.filter(name=record.name, lat_deg=record.lat_deg, lon_deg=record.lon_deg)
+    )
+    same = [
+        hole
+        for hole in namesakes
+        if (hole.elevation_m, hole.column().essence()) == (record.elevation_m, record.log.essence())
+    ]
+    if record.name and namesakes and not same:
+        message = _(
+            "Borehole #%(number)s has this name and position, but another log. Both are kept. If "
+            "this one corrects it, enter a reason to leave that one out.",
+            number=namesakes[-1].pk,
+        )
+        reading.warn(record.place, message)
+    free = (hole for hole in same if hole.pk not in taken)
+    return min(free, key=lambda hole: hole.file_name != record.file_name, default=None)
+
+
 def _save(records: list[BoreholeRecord], job: Import, reading: Reading) -> Saved:
-    added = changed = 0
+    """No log replaces another. A stored hole changes only if its own log now gives other values."""
+    added = changed = without_avs30 = 0
+    taken: set[int] = set()
     for record in records:
-        basis, profile = record.log.best()
-        if not (avs30 := avs30_m_s(profile)):
-            basis = "none"
-            message = _(
-                "It has no AVS30: that needs Vs or N-values down to %(depth)s m.",
-                depth=LEAST_DEPTH_M,
+        facts = _facts(record, reading)
+        without_avs30 += facts["avs30_m_s"] is None
+        if not (hole := _stored_as(record, taken, reading)):
+            added += 1
+            hole = Borehole.objects.create(
+                name=record.name,
+                lat_deg=record.lat_deg,
+                lon_deg=record.lon_deg,
+                elevation_m=record.elevation_m,
+                file_name=record.file_name,
+                origin=job,
+                **facts,
             )
-            reading.warn(record.place, message)
-        facts = {
-            "log": record.log.to_json(),
-            "elevation_m": record.elevation_m,
-            "depth_m": record.log.depth_m,
-            "known_to_m": profile[-1].bottom_m if profile else 0,
-            "avs30_m_s": avs30,
-            "avs30_basis": basis,
-        }
-        identity: dict[str, Any] = {
-            "name": record.name,
-            "lat_deg": record.lat_deg,
-            "lon_deg": record.lon_deg,
-        }
-        if not Borehole.objects.filter(**identity, **facts).exists():
-            source = {"origin": job, "file_name": PurePosixPath(record.place.file).name}
-            is_new = Borehole.objects.update_or_create(facts | source, **identity)[1]
-            added, changed = added + is_new, changed + (not is_new)
+        elif any(getattr(hole, name) != value for name, value in facts.items()):
+            changed += 1
+            Borehole.objects.filter(pk=hole.pk).update(
+                file_name=record.file_name, origin=job, **facts
+            )
+        taken.add(hole.pk)
     summary = _(
         "Boreholes read: %(read)s (new: %(added)s; changed: %(updated)s).",
         read=f"{len(records):,}",
         added=f"{added:,}",
         updated=f"{changed:,}",
     )
-    return Saved([summary], reverse("admin:ground_borehole_changelist"))
+    lacking = _("Boreholes without AVS30: %(count)s.", count=f"{without_avs30:,}")
+    return Saved(
+        [summary, lacking] if without_avs30 else [summary],
+        reverse("admin:ground_borehole_changelist"),
+    )
 
 
 BOREHOLES = Kind(
     name="boreholes",
     label=gettext_lazy("Borehole logs"),
     formats=gettext_lazy(
-        "MLIT's borehole exchange XML (2.10, 3.00 or 4.00), or a CSV or Excel table with a row "
+        "MLIT's borehole exchange XML (1.10 to 4.00), or a CSV or Excel table with a row "
         "for each layer."
     ),
     where=gettext_lazy(

@@ -25,7 +25,7 @@ _FEED_CHARACTERS = 1 << 20
 class _ShallowTreeBuilder(TreeBuilder):
     depth = 0
 
-    def start(self, tag: str, attributes: dict[str, str], /) -> Any:  # type: ignore[override]
+    def start(self, tag: str, attributes: dict[str, str], /) -> Any:
         self.depth += 1
         if self.depth > limits.XML_DEPTH:
             raise Refusal(_TOO_DEEP)

@@ -13,6 +13,8 @@ from tests.stored import cells, compute, load, load_world, select, try_import, w
 
 pytestmark = pytest.mark.django_db
 VERSIONS = [
+    ("2.00", "土質岩種区分", "土質岩種区分1", 30),
+    ("2.01", "土質岩種区分", "土質岩種区分1", 30),
     ("2.10", "土質岩種区分", "土質岩種区分1", 30),
     ("3.00", "岩石土区分", "岩石土名", 30),
     ("4.00", "工学的地質区分名現場土質名", "工学的地質区分名現場土質名", 300),
@@ -92,7 +94,8 @@ def test_a_tokyo_datum_log_is_moved():
     ("content", "expected"),
     [
         (made_up.borehole_xml()[:-40], "broken or cut short"),
-        (made_up.borehole_xml("1.10"), "version 2.10, 3.00 or 4.00"),
+        (made_up.borehole_xml("5.00"), "a version from 1.10 to 4.00"),
+        (made_up.borehole_xml("4.00"), "but the file has 岩石土区分"),
         (made_up.borehole_xml(penetration="深い"), "標準貫入試験_合計貫入量"),
         (
             made_up.borehole_xml().replace('SYSTEM "BED.DTD"', '[<!ENTITY a "b">]'),

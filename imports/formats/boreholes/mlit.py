@@ -1,6 +1,7 @@
-"""MLIT's borehole exchange XML, versions 2.10, 3.00 and 4.00."""
+"""MLIT's borehole exchange XML, versions 1.10 to 4.00."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -24,13 +25,17 @@ class _Version:
     layer_name: str
     length: str = "総掘進長"
     penetration_unit_cm: float = 1
+    layer_bottom: str = "下端深度"
 
 
 _VERSIONS = {
-    2.1: _Version("土質岩種区分", "土質岩種区分1"),
+    1.1: _Version("地質区分", "地質名称1", layer_bottom="深度"),
+    **dict.fromkeys((2.0, 2.01, 2.1), _Version("土質岩種区分", "土質岩種区分1")),
     3.0: _Version("岩石土区分", "岩石土名"),
     4.0: _Version("工学的地質区分名現場土質名", "工学的地質区分名現場土質名", "総削孔長", 0.1),
 }
+_UNIT_CM_BY_FULL_STROKE = {30: 1, 300: 0.1}
+_NEARLY_VERTICAL_DEG = 15
 _SIXTY = values.Number(0, 60)
 _NO_VALUE = re.compile(r"-?9999(\.9+)?|-1")  # the format's marks for "not measured"
 
@@ -54,6 +59,36 @@ class _Document:
             for element in self.root.iter(tag)
         ]
 
+    def version(self) -> _Version:
+        stated = self.root.get("DTD_version", "")
+        place = self.file.place.at(column="DTD_version", value=stated)
+        version = re.fullmatch(r"\d\.\d+", stated) and _VERSIONS.get(float(stated))
+        if self.root.tag != "ボーリング情報" or not version:
+            message = _("This is not borehole exchange data of a version from 1.10 to 4.00.")
+            self.reading.abort(place, message)
+        # Tags and units go together, so a file that mixes two versions can't be trusted for either.
+        found = {v.layer for v in _VERSIONS.values() if self.root.findall(f".//{v.layer}")}
+        if found and version.layer not in found:
+            message = _(
+                "In this version the layers are called %(expected)s, but the file has %(found)s. "
+                "Ask its maker which version it is.",
+                expected=version.layer,
+                found=", ".join(sorted(found)),
+            )
+            self.reading.abort(place, message)
+        return version
+
+    def warn_if_inclined(self) -> None:
+        for tag in ("掘進角度", "角度"):
+            text = values.tidy(self.root.findtext(f".//ボーリング基本情報/{tag}") or "")
+            angle_deg = float(text) if re.fullmatch(r"\d{1,3}(\.\d*)?", text) else 0
+            if _NEARLY_VERTICAL_DEG < angle_deg < 180 - _NEARLY_VERTICAL_DEG:
+                message = _(
+                    "The hole is recorded as inclined, but its depths were taken as vertical. "
+                    "If it is inclined, enter a reason to leave it out."
+                )
+                self.reading.warn(self.file.place.at(column=tag, value=text), message)
+
     def _angle_deg(self, name: str) -> float:
         whole = self.value(self.root, f"{name}_度", values.Number(0, 180))
         if whole is None:
@@ -72,14 +107,34 @@ class _Document:
             lat_deg, lon_deg = map(float, tokyo_to_jgd(lat_deg, lon_deg))
         return round(lat_deg, 7), round(lon_deg, 7)
 
+    def _penetration_unit_cm(self, version: _Version, rows: list[list[Any]]) -> float:
+        """A test that ends short of refusal went 30 cm, which shows the unit that was used."""
+        strokes = Counter(
+            stroke for _depth, count, stroke, _note in rows if 0 < (count or 0) < MOST_N
+        )
+        usual = max(strokes, key=strokes.__getitem__, default=0)
+        unit_cm = _UNIT_CM_BY_FULL_STROKE.get(usual, version.penetration_unit_cm)
+        if unit_cm != version.penetration_unit_cm:
+            self.reading.warn(
+                self.file.place.at(column="標準貫入試験_合計貫入量", value=f"{usual:g}"),
+                _(
+                    "Penetration was read in %(unit)s, as its values show, although this version "
+                    "prescribes another unit.",
+                    unit="cm" if unit_cm == 1 else "mm",
+                ),
+            )
+        return unit_cm
+
     def tests(self, version: _Version) -> list[Blows]:
         columns: dict[str, Any] = {"開始深度": DEPTH_M, "合計打撃回数": BLOWS, "合計貫入量": BLOWS}
         rows = self.rows("標準貫入試験", **columns, 備考=str)
-        tests = filter(None, (_blows(version, *row) for row in rows))
+        unit_cm = self._penetration_unit_cm(version, rows)
+        states_penetration = any(penetration for _depth, _count, penetration, _note in rows)
+        tests = filter(None, (_blows(unit_cm, states_penetration, *row) for row in rows))
         return sorted(tests, key=lambda test: test.depth_m)
 
     def log(self, version: _Version) -> Log:
-        columns: dict[str, Any] = {"下端深度": DEPTH_M, version.layer_name: values.name}
+        columns: dict[str, Any] = {version.layer_bottom: DEPTH_M, version.layer_name: values.name}
         named = [(end, name or "") for end, name in self.rows(version.layer, **columns) if end]
         speeds = self.rows("S波試験", 下端深度=DEPTH_M, 上端深度=DEPTH_M, 速度=_speed_m_s)
         known = sorted((end, top or 0, vs) for end, top, vs in speeds if end and vs)
@@ -94,16 +149,19 @@ class _Document:
 
 
 def _blows(
-    version: _Version, depth_m: Any, count: Any, penetration: Any, note: Any
+    unit_cm: float, states_penetration: bool, depth_m: Any, count: Any, penetration: Any, note: Any
 ) -> Blows | None:
+    """One row's test. `states_penetration` is whether any row of the log gives one."""
+    penetration_cm = None if penetration is None else round(penetration * unit_cm, 3)
     if re.search("不能|反発", note or ""):
-        count, penetration = count or MOST_N, penetration or 0
-    elif count is None and "自沈" in (note or ""):
-        count = 0
+        count, penetration_cm = count or MOST_N, penetration_cm or 0
+    elif not count and "自沈" in (note or ""):
+        count, penetration_cm = 0, penetration_cm or 30
+    elif count == 0 and states_penetration:  # with none of its own, the test was not made
+        penetration_cm = penetration_cm or 0
     if depth_m is None or count is None:
         return None
-    scaled_cm = 30 if penetration is None else penetration * version.penetration_unit_cm
-    return Blows(depth_m, count, round(scaled_cm, 3))
+    return Blows(depth_m, count, 30 if penetration_cm is None else penetration_cm)
 
 
 def _speed_m_s(text: str) -> float | None:
@@ -115,14 +173,9 @@ def read_xml(file: InputFile, reading: Reading) -> BoreholeRecord | None:
     root = parse_xml(file, reading)
     if root.tag != "ボーリング情報" and file.from_archive:
         return None
-    stated = root.get("DTD_version", "")
-    version = re.fullmatch(r"\d\.\d+", stated) and _VERSIONS.get(float(stated))
-    if root.tag != "ボーリング情報" or not version:
-        reading.abort(
-            file.place.at(column="DTD_version", value=stated),
-            _("This is not borehole exchange data of version 2.10, 3.00 or 4.00."),
-        )
     document = _Document(file, root, reading)
+    version = document.version()
+    document.warn_if_inclined()
     name = values.name((root.findtext(".//ボーリング名") or "")[:200])
     elevation_m = document.value(root, "孔口標高", ELEVATION_M)
     return BoreholeRecord(

@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 
 from engine.site.borehole import Log
 from imports.formats import values
@@ -18,3 +19,12 @@ class BoreholeRecord:
     elevation_m: float | None
     log: Log
     place: Place
+
+    @property
+    def file_name(self) -> str:
+        return PurePosixPath(self.place.file).name
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """What two records share if they are of one hole. A name and a position are not enough."""
+        return self.name, self.lat_deg, self.lon_deg, self.elevation_m, self.log.essence()
