@@ -6,6 +6,7 @@ NAMES = (
     "whole_run",
     "button_to_map",
     "national",
+    "deep_structure",
     "correction",
     "maximum_map",
     "many_runs",

@@ -92,7 +92,7 @@ def _save_faults(everything: list[FaultRecord], job: Import, reading: Reading) -
             _save_cases(record, job, reading)
         summary = [
             *summary * bool(records),
-            _("Source cases read: %(count)s.", count=len(with_cases)),
+            _("Source cases read: %(count)s.", count=sum(len(r.cases) for r in with_cases)),
         ]
     return Saved(
         summary, reverse(f"admin:scenarios_{'fault' if records else 'sourcecase'}_changelist")

@@ -1,7 +1,8 @@
-"""Turn N03's features, often hundreds to a town, into one record for each municipality."""
+"""Turn N03's or e-Stat's features, often hundreds to a town, into a record for each town."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from engine.geodesy import tokyo_to_jgd
 from engine.messages import Message as _
 from engine.messages import Refusal
 from imports.formats import values
-from imports.formats.boundaries import gdal, geojson
+from imports.formats.boundaries import estat, gdal, geojson
 from imports.formats.boundaries.layer import Layer
 from imports.formats.files import UNREADABLE, InputFile
 from imports.formats.json_stream import is_json
@@ -31,7 +32,8 @@ _NAME_FIELDS = ("n03_004", "municipality", "name", "市区町村名", "市町村
 _CRS_CHARACTERS = 20_000
 _NOT_BOUNDARIES = _(
     "No municipal boundaries were found. Use MLIT's N03 data (zipped shapefile, GeoJSON, TopoJSON "
-    "or GeoPackage), whose polygons have the code in N03_007 and the name in N03_004."
+    "or GeoPackage), whose polygons have the code in N03_007 and the name in N03_004, or "
+    "e-Stat's small areas."
 )
 
 
@@ -133,11 +135,17 @@ def _polygons(geometry: shapely.Geometry) -> list[shapely.Geometry]:
 
 def _collect(layer: Layer, towns: dict[str, _Pieces], reading: Reading) -> bool:
     """Add a layer's features to their towns, and say whether it had any."""
-    convert, found, uncoded = _to_jgd(layer, reading), False, 0
+    convert, found, uncoded, small_areas = _to_jgd(layer, reading), False, 0, 0
     for number, (properties, geometry) in enumerate(layer.features, 1):
         attributes = {values.tidy(key).lower(): value for key, value in properties.items()}
-        text = _text(attributes, *_CODE_FIELDS)
+        attribute = partial(_text, attributes)
+        text = attribute(*_CODE_FIELDS)
         column = next((key for key in properties if values.tidy(key).lower() in _CODE_FIELDS), "")
+        if is_small_area := not text and estat.is_small_area(attribute):
+            if estat.is_water(attribute):
+                continue
+            text, column = estat.code(attribute), "KEY_CODE"
+            small_areas += 1
         place = layer.place.at(number, column, text)
         try:
             # Land that no municipality has claimed has no code, or only its prefecture's.
@@ -145,7 +153,8 @@ def _collect(layer: Layer, towns: dict[str, _Pieces], reading: Reading) -> bool:
                 uncoded += 1
                 continue
             found = True
-            if not (name := _name(attributes)):
+            name = values.name(estat.name(attribute)) if is_small_area else _name(attributes)
+            if not name:
                 raise Refusal(_("The municipality has no name. Put it in N03_004."))
             town = towns.setdefault(code, _Pieces(name, place))
             if name != town.name:
@@ -162,6 +171,13 @@ def _collect(layer: Layer, towns: dict[str, _Pieces], reading: Reading) -> bool:
                 town.polygons += _polygons(valid)
         except Refusal as refusal:
             reading.refuse(place, refusal.message)
+    if small_areas:
+        message = _(
+            "Small areas of the census were merged into municipalities: %(count)s. If the file "
+            "holds only a part of a municipality, its boundary is now only that part.",
+            count=f"{small_areas:,}",
+        )
+        reading.warn(layer.place, message)
     if found and uncoded:
         reading.warn(
             layer.place,

@@ -7,6 +7,7 @@ and a depth in metres. The file has neither the moment nor the rake.
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from math import atan2, degrees, hypot, radians, sin
 from pathlib import PurePosixPath
 
@@ -135,8 +136,31 @@ def _shares(areas_km2: Floats) -> list[float]:
     return (areas_km2 / areas_km2.min()).round(3).tolist()
 
 
+def _cases(
+    name: str, source: CharacterisedSource, starts: list[Spot], place: Place, reading: Reading
+) -> tuple[CaseRecord, ...]:
+    """A case has one hypocentre, so each further one makes another case."""
+    cases = tuple(
+        CaseRecord(f"{name}-DES{number}" if number > 1 else name, replace(source, hypocentre=start))
+        for number, start in enumerate(starts, 1)
+    )
+    if len(cases) > 1:
+        message = _(
+            "The file has %(count)s hypocentres, and a case has one. Each became a case, in which "
+            "the whole fault breaks from that point: %(names)s.",
+            count=len(cases),
+            names=", ".join(case.name for case in cases),
+        )
+        reading.warn(place, message)
+    return cases
+
+
 def read(sheet: Sheet, reading: Reading) -> Iterator[FaultRecord]:
     blocks, place = _blocks(sheet, reading), sheet.place
+    # One block may list several hypocentres.
+    blocks["DES"] = [(at, [point]) for at, points in blocks["DES"] for point in points]
+    if len(blocks["DES"]) > limits.PLANES_PER_FAULT:
+        reading.abort(place, TOO_MANY_PARTS)
     for name, corners in (("FLT", 4), ("ASP", 4), ("DES", 1)):
         for place, points in blocks[name] or [(sheet.place, [])]:
             if len(points) != corners:
@@ -146,9 +170,10 @@ def read(sheet: Sheet, reading: Reading) -> Iterator[FaultRecord]:
     try:
         for place, points in blocks["FLT"]:  # noqa: B007 (the handler needs it)
             planes += (_plane(points),)
-        for place, points in (*blocks["ASP"], blocks["DES"][0]):  # noqa: B007
+        for place, points in (*blocks["ASP"], *blocks["DES"]):  # noqa: B007
             located.append(_on_plane(planes, points))
-        *rectangles, (index, start_km) = located
+        rectangles = located[: len(blocks["ASP"])]
+        starts = [Spot(index, *km[0].tolist()) for index, km in located[len(rectangles) :]]
         place, areas_km2 = (
             sheet.place,
             np.array([np.ptp(km, axis=0).prod() for _n, km in rectangles]),
@@ -165,9 +190,7 @@ def read(sheet: Sheet, reading: Reading) -> Iterator[FaultRecord]:
             f"{moment_from_asperities_nm(sum(p.area_km2 for p in planes), areas_km2.sum()):.3g}"
         )
         rakes_deg = tuple(map(default_rake_deg, planes))
-        source = CharacterisedSource(
-            planes, rakes_deg, m0_nm, asperities, Spot(index, *start_km[0].tolist())
-        )
+        source = CharacterisedSource(planes, rakes_deg, m0_nm, asperities, starts[0])
         source.check()
     except Refusal as refusal:
         reading.abort(place, refusal.message)
@@ -191,5 +214,10 @@ def read(sheet: Sheet, reading: Reading) -> Iterator[FaultRecord]:
     fault = Source(round(source.parameters.mw, 2), EventType.CRUSTAL, planes)
     places = tuple(place for place, _points in blocks["FLT"])
     yield FaultRecord(
-        code, code, fault, sheet.place, places, cases=(CaseRecord(case[:100], source),)
+        code,
+        code,
+        fault,
+        sheet.place,
+        places,
+        cases=_cases(case[:90], source, starts, sheet.place, reading),
     )

@@ -22,8 +22,13 @@ from imports.formats.sheets import Row, Sheet
 _EARTHQUAKE_CODE = re.compile(r"(LND|PLE|PSE)_[A-Z0-9_]+")
 # J-SHIS's attenuation settings: active faults on land are crustal, and their Mj is converted.
 # The faults of the plate boundaries, the Sea of Japan's eastern margin among them, are interplate.
+# The settings file of a download, if it is given, has the last word.
 _LAND_FAULTS = ("LND_A98F", "LND_AGR1")
 _INTERPLATE = re.compile(r"PLE_\w+|PSE_AIBRK|LND_A(HKDW|HKSW|AOMW|YMGA|NIGT)")
+# The letter after the underscore is A for named faults, and B or C for unspecified earthquakes.
+_SPECIFIED = re.compile(r"(LND|PSE)_A\w+|PLE_\w+")
+_EVENT_TYPES = {"1": EventType.CRUSTAL, "2": EventType.INTERPLATE, "3": EventType.INTRAPLATE}
+_MJ_IS_CONVERTED = {"1": False, "2": True}
 
 Fields = tuple[Callable[[str], Any], ...]
 _COUNT = values.Number(1, 1e6)
@@ -52,14 +57,38 @@ def is_shape_file(head: list[Row]) -> bool:
 def has_specified_faults(file_name: str, head: list[Row]) -> bool:
     """Whether it is a shape file of named faults. EQTHR files begin alike, but hold others."""
     kinds = (values.tidy(row[0]) for _n, row in _data_rows(enumerate(head)) if _is_opening(row))
-    kind = next(kinds, "")
-    is_specified = kind in _LAND_FAULTS or bool(_INTERPLATE.fullmatch(kind))
-    return is_specified and "EQTHR" not in file_name.upper()
+    return bool(_SPECIFIED.fullmatch(next(kinds, ""))) and "EQTHR" not in file_name.upper()
 
 
 def is_settings_file(head: list[Row]) -> bool:
     """The attenuation settings, which J-SHIS hands out together with the shapes."""
     return any([cell.strip("# ") for cell in row[:2]] == ["EQCODE", "EQTYPE"] for row in head)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """How J-SHIS treats the faults of one earthquake code."""
+
+    event_type: EventType
+    converts_mj: bool
+
+
+def read_settings(sheet: Sheet) -> dict[str, Setting]:
+    """Return the setting of each code. The columns are EQCODE, EQTYPE, SPTYPE, MTTYPE, CRTYPE."""
+    return {
+        cells[0]: Setting(_EVENT_TYPES[cells[1]], _MJ_IS_CONVERTED[cells[3]])
+        for _number, cells in _data_rows(sheet.rows())
+        if len(cells) > 3
+        and _SPECIFIED.fullmatch(cells[0])
+        and cells[1] in _EVENT_TYPES
+        and cells[3] in _MJ_IS_CONVERTED
+    }
+
+
+def _usual_setting(kind: str) -> Setting | None:
+    if kind in _LAND_FAULTS:
+        return Setting(EventType.CRUSTAL, True)
+    return Setting(EventType.INTERPLATE, False) if _INTERPLATE.fullmatch(kind) else None
 
 
 def _parse(place: Place, cells: Row, fields: Fields, reading: Reading) -> list[Any] | None:
@@ -114,7 +143,7 @@ def _parts(block: _Block, fields: Fields, reading: Reading) -> list[list[float]]
     return parts
 
 
-def _fault(block: _Block, on_land: bool, reading: Reading) -> FaultRecord | None:
+def _fault(block: _Block, setting: Setting, reading: Reading) -> FaultRecord | None:
     is_points = bool(block.parts) and len(block.parts[0][1]) == len(_POINT)
     fields: Fields = (values.code, _MAGNITUDE, *[values.DEPTH_KM] * is_points, _COUNT, values.name)
     # The name comes last, and may hold commas without quotation marks.
@@ -130,8 +159,8 @@ def _fault(block: _Block, on_land: bool, reading: Reading) -> FaultRecord | None
         return None
     # A negative magnitude is Mw; a positive one is Mj (J-SHIS file formats, table 3-4).
     mj = magnitude if magnitude > 0 else None
-    event_type = EventType.CRUSTAL if on_land else EventType.INTERPLATE
-    mw = mw_from_mj(mj, event_type) if mj else -magnitude
+    event_type = setting.event_type
+    mw = mw_from_mj(mj, EventType.CRUSTAL) if mj and setting.converts_mj else abs(magnitude)
     try:
         values.MW(str(abs(magnitude)))
     except Refusal as refusal:
@@ -166,13 +195,15 @@ def _sections(sheet: Sheet, reading: Reading) -> list[tuple[_Block, list[_Block]
     return sections
 
 
-def read(sheet: Sheet, reading: Reading) -> Iterator[FaultRecord]:
+def read(
+    sheet: Sheet, reading: Reading, settings: dict[str, Setting] | None = None
+) -> Iterator[FaultRecord]:
     reading.needs_shift(sheet.place, declared_tokyo=False)
     for opening, blocks in _sections(sheet, reading):
         if not (parsed := _parse(opening.place, opening.cells, (values.code, _COUNT), reading)):
             continue
         kind, count = parsed
-        if kind not in _LAND_FAULTS and not _INTERPLATE.fullmatch(kind):
+        if not (setting := (settings or {}).get(kind) or _usual_setting(kind)):
             reading.abort(
                 opening.place.at(column="1", value=kind),
                 _(
@@ -183,5 +214,5 @@ def read(sheet: Sheet, reading: Reading) -> Iterator[FaultRecord]:
         if count != len(blocks):
             reading.refuse(opening.place.at(value=kind), _miscount(count, len(blocks)))
         for block in blocks:
-            if fault := _fault(block, kind in _LAND_FAULTS, reading):
+            if fault := _fault(block, setting, reading):
                 yield fault

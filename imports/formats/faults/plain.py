@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from engine.messages import Message as _
+from engine.messages import Refusal
 from engine.sources import EventType, Plane, Point, Source
 from imports.formats import values
+from imports.formats.faults import bearings
 from imports.formats.faults.record import FaultRecord
 from imports.formats.reading import Reading
 from imports.formats.sheets import Sheet
@@ -32,8 +34,9 @@ LAYOUT = Layout(
         ("上端深さ", "上端深度", "断層上端深さ", "上端の深さ", "上端", "top", "top_depth"),
         values.DEPTH_KM,
     ),
-    Column("strike", ("走向", "走向角", "strike_deg", "strike角"), values.STRIKE_DEG),
-    Column("dip", ("傾斜", "傾斜角", "dip_deg", "dip角"), values.DIP_DEG),
+    Column("strike", ("走向", "走向角", "strike_deg", "strike角"), bearings.STRIKE_DEG),
+    Column("dip", ("傾斜", "傾斜角", "dip_deg", "dip角"), bearings.DIP_DEG),
+    Column("dip_direction", ("傾斜方向", "傾斜の向き", "傾斜方位"), bearings.direction_deg),
     Column("rake", ("すべり角", "滑り角", "rake_deg"), values.RAKE_DEG),
     Column("length_km", ("長さ", "断層長さ", "断層長", "length"), values.LENGTH_KM),
     Column("width_km", ("幅", "断層幅", "width"), values.WIDTH_KM),
@@ -58,6 +61,28 @@ def _shared(records: list[Record], name: str) -> Any:
     return given[0][name] if given else None
 
 
+def _dip_deg(record: Record) -> float:
+    """Return the dip, turned to the side that the row names. Unnamed, that is the right."""
+    strike_deg, dip_deg = record["strike"], record["dip"]
+    stated = bearings.direction_in_dip_deg(record.text("dip")), record["dip_direction"]
+    directions_deg = [each for each in stated if each is not None]
+    try:
+        for toward_deg in directions_deg:
+            dip_deg = bearings.dip_toward_deg(strike_deg, dip_deg, toward_deg)
+    except Refusal as refusal:
+        record.refuse("dip", refusal.message)
+    is_bearing = bearings.bearing_deg(record.text("strike")) is not None
+    if is_bearing and not directions_deg and dip_deg != 90:
+        message = _(
+            "This was read as a strike of %(strike)s°, on a plane that dips toward %(toward)s°. If "
+            "it dips the other way, add the direction to the dip, as in 60W.",
+            strike=f"{strike_deg:g}",
+            toward=f"{(strike_deg + (90 if dip_deg < 90 else 270)) % 360:g}",
+        )
+        record.table.reading.warn(record.place("strike"), message)
+    return float(dip_deg)
+
+
 def _planes(records: list[Record]) -> tuple[Plane, ...]:
     planes = []
     top_km = None
@@ -69,8 +94,8 @@ def _planes(records: list[Record]) -> tuple[Plane, ...]:
         position = record.position()
         if not (record.require("top_km", *_SHAPE) and position):
             continue
-        strike_deg, *shape = (record[name] for name in _SHAPE)
-        plane = Plane(*position, top_km, strike_deg % 360, *shape)
+        sizes_km = record["length_km"], record["width_km"]
+        plane = Plane(*position, top_km, record["strike"] % 360, _dip_deg(record), *sizes_km)
         if plane in planes:
             record.refuse("code", _("This plane is given twice. Remove one of the rows."))
         planes.append(plane)
