@@ -20,6 +20,8 @@ from django.db import InterfaceError, OperationalError
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from config.command_list import help_text
+from config.version import VERSION
 from engine.messages import Refusal
 
 _WITHOUT_DATABASE = {"stop", "recipe", "check", "makemessages", "compilemessages", "diffsettings"}
@@ -32,6 +34,7 @@ _WITHOUT_MIGRATING = {
     "dbshell",
 }
 _HELP = {"-h", "--help", "--version"}
+_NAME_AND_VERSION = f"Yuremap {VERSION}"
 # Shown when Django can't start, so it can't be translated the usual way.
 _SETUP_FAILED = """\
 起動できません。YUREMAP_HOME と DATABASE_URL の設定、PostGIS と GDAL の導入を確認してください。
@@ -62,6 +65,9 @@ def _prepare_database(command: str) -> bool:
 
 
 def _run(arguments: list[str]) -> None:
+    if arguments in (["help"], ["--help"], ["-h"]):
+        print(help_text())
+        return
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in _HELP):
         arguments = ["serve", "--sample", *arguments]
     command = arguments[0]
@@ -78,6 +84,9 @@ def _run(arguments: list[str]) -> None:
 
 
 def main() -> None:
+    if sys.argv[1:2] in (["--version"], ["version"]):  # even where Django can't start
+        print(_NAME_AND_VERSION)
+        return
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a bare locale could not print Japanese
@@ -90,6 +99,7 @@ def main() -> None:
     gc.freeze()  # or every collection during an import would walk all of Django again
     gc.enable()
     BaseCommand.requires_system_checks = ()  # they test the code, which `check` does once for all
+    BaseCommand.get_version = lambda self: _NAME_AND_VERSION  # type: ignore[method-assign]
     translation.activate(_language())
     try:
         _run(sys.argv[1:])

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import zipfile
 
+from config.version import VERSION
 from tests import made_up
 from tests.installation import Installation
 from tests.paths import ROOT
@@ -16,6 +17,9 @@ def test_the_wheel_is_complete(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
         shipped = set(wheel.namelist())
+    papers = tmp_path / "site" / f"yuremap-{VERSION}.dist-info"
+    assert "License-Expression: MIT" in (papers / "METADATA").read_text("utf-8")
+    assert "the Yuremap contributors" in (papers / "licenses" / "LICENSE").read_text("utf-8")
     for package in {name.split("/")[0] for name in shipped if "dist-info" not in name}:
         files = [
             p
