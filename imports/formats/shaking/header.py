@@ -10,7 +10,7 @@ from engine.messages import Message as _
 from imports.formats import values
 from imports.formats.shaking.headings import Holds, Meaning, meaning_of, measure_in_title
 from imports.formats.shaking.measures import is_class
-from imports.formats.sheets import Row
+from imports.formats.sheets import Row, Sheet
 from imports.formats.table import Layout
 
 _MOST_COLUMNS = 500
@@ -101,8 +101,15 @@ def _texts(above: list[Row], header: Row, below: Row) -> Row:
     ]
 
 
-def read_headings(head: list[Row], name: str, skipped_rows: int) -> tuple[list[Heading], int]:
-    """The headings of a sheet called `name`, and the number of rows above its data.
+def title_of(sheet: Sheet) -> str:
+    """All that stands above a sheet's header, and its name."""
+    above = sheet.head[: LAYOUT.header_index(sheet.head)]
+    name = sheet.place.file.rpartition("/")[2]
+    return values.tidy(" ".join([*(cell for row in above for cell in row), name]))
+
+
+def read_headings(head: list[Row], title: str, skipped_rows: int) -> tuple[list[Heading], int]:
+    """A sheet's headings, and the number of rows above its data.
 
     `skipped_rows` is that number as far as the table layer knows.
     """
@@ -118,8 +125,7 @@ def read_headings(head: list[Row], name: str, skipped_rows: int) -> tuple[list[H
         if text:
             sample = [cell for cell in cells if not values.is_blank(cell)]
             headings.append(Heading(index, text, meaning_of(text), sample))
-    title = values.tidy(" ".join(cell for row in head[:at] for cell in row))
-    measure = measure_in_title(f"{title} {values.tidy(name)}")
+    measure = measure_in_title(title)
     has_measures = any(heading.holds is Holds.SHAKING for heading in headings)
     return [_settled(heading, measure, has_measures) for heading in headings], skipped_rows
 
@@ -171,4 +177,5 @@ def shaking_columns(headings: list[Heading]) -> list[list[Heading]]:
 
 def units_in(heading: Heading) -> str:
     """A unit of velocity anywhere in a heading. The table layer looks only in brackets."""
-    return " ".join(re.findall(r"(?<![a-z])[cm]?m/s", values.tidy(heading.text).lower()))
+    text = values.tidy(heading.text).lower().replace("m_s", "m/s")
+    return " ".join(re.findall(r"(?<![a-z])[cm]?m/s", text))

@@ -44,10 +44,10 @@ _HAZARD = re.compile(r"t\d\d_p\d\d_(si|sv)|a\d+k?_(si|sv)", re.IGNORECASE)
 _BEDROCK = _words("基盤", r"bedrock|engineering|base_?rock|bv|bi|pbv|pgv_?(b|[3-7]00)")
 _OTHER = _words(
     "増分|増幅|確率|偏差|誤差|差分|震度差|液状化|沈下|加速度|変位|応答|周期|[SP]波|SI値|緯度|経度|"
-    "標高|深さ|距離|地形|コード|番号|人口|棟数|全壊|半壊|焼失|死者|負傷|浸水|津波|面積|率",
+    "標高|深さ|距離|地形|コード|番号|人口|棟数|全壊|半壊|焼失|死者|負傷|浸水|津波|面積|率|対数|σ|上限|下限",
     r"lat|latitude|lon|longitude|a?vs|arv|amp|amplification|increment|delta|diff|pga|pl|fl|mmi|"
     r"liq|liquefaction|settlement|sigma|sd|std|ps|prob|probability|chance|distance|depth|code|id|"
-    r"low|high|gal|si\W*(kine|cm/s)",
+    r"log|ln|low|high|gal|si\W*(kine|cm/s)",
 )
 _CLASSES = _words("震度階|階級|ランク|震度区分", "class|rank|scale")
 # In order of preference. The Cabinet Office's Ia is its I before rounding.
@@ -60,7 +60,7 @@ _MEASURES = (
 )
 _FILLER = _words(
     "地表面?(での|の|における)?|気象庁|水平|推計|予測|想定|期待値|値$|日本測地系|世界測地系",
-    r"surface|instrumental|seismic|jma|cm[/_]?s(ec)?|mm?/s(ec)?|kine",
+    r"surface|instrumental|seismic|jma|[cm]?m[/_]s(ec)?|cms|kine",
 )
 _CASE = _words(
     r".ケース|ケース.|基本|陸側|東側|西側|経験的手法|.地震|.断層|トラフ|シナリオ.",
@@ -95,9 +95,14 @@ def _case_in(text: str) -> str:
     return " ".join(filter(None, (word.strip("-の") for word in words)))
 
 
+def is_about_bedrock(title: str) -> bool:
+    """Whether a title speaks of the bedrock and not of the surface."""
+    return bool(_BEDROCK.search(title)) and not re.search("地表|surface", title, re.IGNORECASE)
+
+
 def measure_in_title(title: str) -> str | None:
     """The measure of columns that name only their case. None if the title says it isn't shaking."""
-    if _BEDROCK.search(title) and "地表" not in title:
+    if is_about_bedrock(title):
         return None
     title = re.sub("加速度|[SP]波速度|震度増分", " pga ", title)
     named = {measure for measure, pattern in _MEASURES if pattern.search(title)}

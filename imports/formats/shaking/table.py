@@ -13,7 +13,7 @@ from imports.formats import values
 from imports.formats.cell_rows import CellRows
 from imports.formats.reading import Place, Reading
 from imports.formats.shaking import header, measures, publishers
-from imports.formats.shaking.headings import Holds
+from imports.formats.shaking.headings import Holds, is_about_bedrock
 from imports.formats.shaking.layers import LayerSheet
 from imports.formats.shaking.publishers import TOKYO_MARK
 from imports.formats.sheets import Row, Sheet
@@ -41,9 +41,8 @@ class ShakingTable(Table):
     def __init__(self, sheet: Sheet, reading: Reading) -> None:
         super().__init__(sheet, header.LAYOUT, reading)
         self.header_row = header.LAYOUT.header_index(sheet.head) + 1
-        headings, self.header_rows = header.read_headings(
-            sheet.head, sheet.place.file.rpartition("/")[2], self.header_rows
-        )
+        title = header.title_of(sheet)
+        headings, self.header_rows = header.read_headings(sheet.head, title, self.header_rows)
         self._widen_to(headings[-1].index + 1)
         self.is_jshis = publishers.is_jshis(heading.text for heading in headings)
         self.columns = self._choose(headings)
@@ -55,9 +54,18 @@ class ShakingTable(Table):
         for column, (name, measure) in zip(self.columns, self._measures.items(), strict=True):
             self._add(Column(name, (), measure), column)
         self._marks, self._first_marks = Counter[str](), dict[str, Place]()
+        if not self.is_jshis:  # whose columns are certain
+            self._warn_of_doubts(title, headings)
+
+    def _warn_of_doubts(self, title: str, headings: list[header.Heading]) -> None:
+        if is_about_bedrock(" ".join([title, *(column.text for column in self.columns)])):
+            self.reading.warn(
+                self.place,
+                _("The title mentions the bedrock. Check that these values are at the surface."),
+            )
         passed_over = [each.text for each in headings if each.index not in self.index.values()]
-        if passed_over and not self.is_jshis:
-            reading.warn(
+        if passed_over:
+            self.reading.warn(
                 self.place,
                 _("These columns were not read: %(columns)s.", columns=", ".join(passed_over)),
             )

@@ -94,6 +94,9 @@ def test_any_mesh_size_is_taken(code, size):
         ("mesh_code,pgv", "40", {"pgv": 40}),
         ("Mesh5th,PGV (m/s)", "0.4", {"pgv": 40}),
         ("MESH_ID,PGV m/s", "0.4", {"pgv": 40}),
+        ("mesh,pgv_m_s,log_pgv", "0.4,1.6", {"pgv": 40}),
+        ("mesh,pgv_cm_s", "40", {"pgv": 40}),
+        ("mesh,計測震度(-1σ),計測震度", "5.1,5.5", {"intensity": 5.5}),
         ("250mメッシュ,地表最大速度(kine)", "40", {"pgv": 40}),
         ("4分の1地域メッシュコード,震度", "5.5", {"intensity": 5.5}),
         ("MESH,I,Ia", "5.5,5.58", {"intensity": 5.58}),
@@ -149,6 +152,12 @@ def test_the_title_says_what_case_columns_hold():
     assert maps_in(f"地表の最大速度\n{cases}")["陸側ケース"] == {"pgv": {A: 7.5}}
     for title in ("液状化指数(PL値)", "工学的基盤の計測震度", "最大加速度", "震度増分"):
         assert "No shaking map was found" in problems(read_shaking, f"{title}\n{cases}")[0]
+
+
+def test_a_title_about_the_bedrock_raises_a_warning():
+    text = "工学的基盤の揺れ\n" + table("mesh,計測震度", "5.5")
+    [warning] = read_with_warnings(read_shaking, text)[1]
+    assert "Check that these values are at the surface" in warning
 
 
 def test_files_are_parts_of_one_map():
