@@ -1,4 +1,4 @@
-"""positions → PGV for F52 at 1.3 million sites, beside OpenQuake hazardlib"""
+"""distance and one relation for F52 at 1.3 million sites, in float32, beside hazardlib's float64"""
 
 import json
 import tempfile
@@ -30,7 +30,7 @@ def measure() -> Iterator[Figure]:
         peer_cm_s = np.load(folder / "pgv.npy")
     ours_s = best_seconds(lambda: compute_shaking(source, Method(), *sites))
     ratio = compute_shaking(source, Method(), *sites).pgv_cm_s / peer_cm_s
-    yield Figure("OpenQuake", peer_s, "s")
-    yield Figure("Yuremap (intensity and sigma included)", ours_s, "s")
+    yield Figure("OpenQuake hazardlib (float64)", peer_s, "s")
+    yield Figure("Yuremap (float32; intensity and sigma included)", ours_s, "s")
     yield Figure("speed-up", peer_s / ours_s, "×", at_least=10)
     yield Figure("largest difference in PGV", 100 * np.abs(ratio - 1).max(), "%", at_most=1.5)

@@ -1,11 +1,10 @@
-"""the solver on finer grids than the tests can afford: SCEC's LOH problems, and a soft basin"""
+"""the solver on fine grids: SCEC's LOH problems against pygrt-kit's solutions, and a soft basin"""
 
 from collections.abc import Iterator
 
 from benchmarks.measuring import Figure
 from engine.waves.solver.stepping import solve
 from tests.engine.waves import problems
-from tests.paths import DATA
 
 _LOH = {
     "LOH.1, uniform": ({}, 5),
@@ -15,7 +14,7 @@ _LOH = {
 
 
 def measure() -> Iterator[Figure]:
-    for name, (options, limit) in _LOH.items() if DATA.is_dir() else ():
+    for name, (options, limit) in _LOH.items():
         problem = problems.loh(100, **options)
         misfits = problems.loh_misfits(problem, solve(problem, 2))
         for part, misfit in zip(("radial", "transverse", "vertical"), misfits, strict=True):

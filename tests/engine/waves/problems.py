@@ -7,7 +7,7 @@ from engine.waves.materials import Materials
 from engine.waves.solver.attenuation import Relaxation
 from engine.waves.solver.grid import Axis, even_nodes
 from engine.waves.solver.problem import Domain, Earth, PointSources, Problem
-from tests.paths import DATA
+from tests.paths import TABLES
 
 XY, XZ = np.eye(6)[3], np.eye(6)[4]
 
@@ -52,12 +52,12 @@ def loh(spacing_m, *, attenuating=False, uniform=True):
 
 
 def loh_misfits(problem, velocity_m_s):
-    """Relative L2 of the radial, transverse and vertical components from the f-k solution."""
+    """Relative L2 of the radial, transverse and vertical components from pygrt-kit's solution."""
     from scipy.interpolate import CubicSpline
 
     number = 3 if problem.domain.earth.materials.attenuate else 1
     time_s, *expected = np.loadtxt(
-        DATA / "waves" / f"loh{number}_fk_gauss_sigma0.25.csv", delimiter=",", skiprows=1
+        TABLES / f"loh{number}_fk_gauss_sigma0.25.csv", delimiter=",", skiprows=1
     ).T
     turned = np.array([[0.6, 0.8, 0], [-0.8, 0.6, 0], [0, 0, 1]]) @ velocity_m_s[0]
     computed = CubicSpline(np.arange(problem.samples) * problem.step_s, turned, axis=1)(time_s)

@@ -19,7 +19,7 @@ from tests.engine.waves import problems
     [({}, 0.05), ({"uniform": False}, 0.05), ({"attenuating": True}, 0.10)],
     ids=["LOH.1", "LOH.1 on a non-uniform grid", "LOH.3"],
 )
-def test_a_layer_over_a_half_space_matches_the_f_k_solution(real_data, options, limit):
+def test_a_layer_over_a_half_space_matches_the_f_k_solution(options, limit):
     problem = problems.loh(180, **options)
     assert problems.loh_misfits(problem, solve(problem, 2)).max() < limit
 
