@@ -10,6 +10,21 @@ import pypdf
 from django.contrib.gis.gdal import GDALRaster
 from PIL import Image
 
+from tests.stored import select
+
+# JMA's colours for the intensity classes from 1 up.
+_CLASS_COLOURS = {
+    "1": "f2f2ff",
+    "2": "00aaff",
+    "3": "0041ff",
+    "4": "fae696",
+    "5-": "ffe600",
+    "5+": "ff9900",
+    "6-": "ff2800",
+    "6+": "a50021",
+    "7": "b40068",
+}
+
 
 def csv_rows(path):
     with Path(path).open(encoding="utf-8-sig", newline="") as stream:
@@ -30,6 +45,21 @@ def raster_bands(path):
         band.description or names[f"band_{number}"]: band.data()
         for number, band in enumerate(raster.bands, 1)
     }
+
+
+def widest_class_drawn(path):
+    """The intensity class that covers most of a picture. Its legend has a little of each."""
+    with Image.open(path, formats=["PNG"]) as image:
+        colours = image.convert("RGB").getcolors(image.width * image.height)
+    pixels = {bytes(colour).hex(): count for count, colour in colours}
+    return max(_CLASS_COLOURS, key=lambda name: pixels.get(_CLASS_COLOURS[name], 0))
+
+
+def commonest_class(run):
+    """What `widest_class_drawn` should find in a run's picture."""
+    query = """SELECT mode() WITHIN GROUP (ORDER BY intensity_class) AS class
+        FROM reports.cell_result WHERE run_id = %s"""
+    return select(query, run.pk)[0]["class"]
 
 
 def _lines(rows):

@@ -2,24 +2,28 @@
 
 import io
 import re
+from contextlib import contextmanager
 from functools import cache
 
 import pytest
 from django.apps import apps
+from django.contrib import admin
 from django.contrib.auth.models import User
-from django.db import transaction
-from django.test import Client
-from django.urls import get_resolver
+from django.db import connection, transaction
+from django.test import Client, RequestFactory
+from django.urls import get_resolver, reverse
 from rest_framework.authtoken.models import Token
 
 from config import roles
 from engine.survey.settings import Settings
+from ground.models import MapSettings
 from scenarios.exports.jobs import perform_export, start_export
-from scenarios.models import CollapseCurves, Fault, Run, SavedQuery, SourceCase
+from scenarios.models import CollapseCurves, Export, Fault, Run, SavedQuery, SourceCase
 from scenarios.runs.verify import start_verification
 from stations.models import Survey
 from stations.surveys.processing import create_analysis, perform_analysis
 from tests import made_up
+from tests.exported import opened_text
 from tests.stored import compute, load, load_world, observed_run
 
 pytestmark = pytest.mark.django_db
@@ -47,12 +51,16 @@ API_MODELS = {
     "source-cases": "sourcecase",
     "velocity-models": "velocitymodel",
 }
-# What a viewer may send: it reads, or it concerns only their own account or download.
+# What a viewer may send besides a list's actions: it reads, or concerns their account or download.
 VIEWERS_POSTS = re.compile(
-    r"/admin/(logout|token|password_change|password_change/done|jsi18n|nothing|\w+|\w+/\w+|)/?$"
+    r"/admin/(logout/|token/|password_change/(done/)?|jsi18n/|nothing|(imports|ground|stations|scenarios)/)?$"
     r"|.*\.(png|json|csv)$|.*/(export|exports|progress|download|result|comparison|history)/$"
     r"|.*/(worst|estimate|original/\d+|plane|preview|difference/\d+|file/\d+|template/\w+|autocomplete|docs)/$"
 )
+# Left out: what signing in and out writes, and PostGIS's own table.
+TABLES = """SELECT format('%I.%I', schemaname, tablename) FROM pg_tables
+    WHERE schemaname IN ('public', 'results')
+    AND tablename NOT IN ('django_session', 'axes_accesslog', 'spatial_ref_sys')"""
 
 
 def routes(patterns=None, prefix="/"):
@@ -96,6 +104,7 @@ def urls():
     run = observed_run()
     load("records", made_up.knet(), "TST0012001020304.NS")
     perform_export(start_export(run, "csv", other, "en"))
+    MapSettings.objects.get_or_create(pk=1)  # or the first visitor to its page would make it
     start_verification(compute(), other)
     load("structure", made_up.LAYERS)
     SourceCase.objects.create(fault=Fault.objects.get(), name="one")
@@ -114,16 +123,46 @@ def _client():
     return Client()  # a new one would load the middleware again
 
 
-def ask(user, method, url):
-    """Whatever it changes is undone."""
+@contextmanager
+def visiting(user):
+    """Yields a client of that user's. Whatever it changes is undone."""
     with transaction.atomic():
         client = _client()
         client.cookies.clear()
         if user:
             client.force_login(user)
-        response = getattr(client, method)(url)
+        yield client
         transaction.set_rollback(True)
-    return response
+
+
+def ask(user, method, url):
+    with visiting(user) as client:
+        return getattr(client, method)(url)
+
+
+def row_versions():
+    """Where each table's rows lie. PostgreSQL moves a row whenever it is written."""
+    with connection.cursor() as cursor:
+        cursor.execute(TABLES)
+        each = "SELECT '{0}', array_agg(ctid ORDER BY ctid)::text FROM {0}"
+        cursor.execute(" UNION ALL ".join(each.format(name) for (name,) in cursor.fetchall()))
+        return dict(cursor.fetchall())
+
+
+def tables_changed(user, method, url, data=None):
+    """The status of a request, and the tables in which it added, changed or deleted a row."""
+    with visiting(user) as client:
+        before = row_versions()
+        status = getattr(client, method)(url, data or {}).status_code
+        return status, {name for name, rows in row_versions().items() if rows != before[name]}
+
+
+def lists():
+    """The admin of each list page, by its URL."""
+    return {
+        reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist"): model_admin
+        for model, model_admin in admin.site._registry.items()
+    }
 
 
 def is_turned_away(response):
@@ -139,7 +178,7 @@ def test_outsiders_reach_only_the_open_routes(urls, who):
 
 
 def test_a_viewer_reads_everything_but_users_and_changes_nothing(urls):
-    user = member(roles.VIEWER)
+    user, list_urls = member(roles.VIEWER), lists()
     reading = {url: ask(user, "get", url).status_code for url in urls}
     assert max(reading.values()) < 500
     for url, code in reading.items():
@@ -150,9 +189,38 @@ def test_a_viewer_reads_everything_but_users_and_changes_nothing(urls):
     for method in ("post", "patch", "delete"):
         for url in urls:
             if url.startswith("/api/") or (method == "post" and url not in OPEN):
-                code = ask(user, method, url).status_code
+                code, changed = tables_changed(user, method, url)
+                assert not changed, url
                 is_shortcut = code == 302 and re.search(r"^/admin/.*/\d+/$", url)
-                assert code in (403, 404, 405) or is_shortcut or VIEWERS_POSTS.match(url), url
+                if url not in list_urls:  # those get their actions posted, below
+                    assert code in (403, 404, 405) or is_shortcut or VIEWERS_POSTS.match(url), url
+    assert ask(user, "post", "/admin/backup/").status_code == 403
+
+
+@pytest.mark.usefixtures("urls")
+def test_a_viewer_downloads_an_export(tmp_path):
+    download = ask(member(roles.VIEWER), "get", Export.objects.get().admin_url("download"))
+    path = made_up.write(tmp_path, "run.csv", b"".join(download))
+    assert "西町" in opened_text(path)
+
+
+@pytest.mark.usefixtures("urls")
+def test_no_action_of_a_list_lets_a_viewer_change_anything():
+    viewer, request = member(roles.VIEWER), RequestFactory().get("/")
+    request.user = User.objects.create_superuser("chief")
+    effective = set()
+    for url, model_admin in lists().items():
+        rows = list(model_admin.model.objects.values_list("pk", flat=True))
+        for action in {"delete_selected", *model_admin.get_actions(request)}:
+            # As the list sends it, and as the page that asks for confirmation does.
+            for step in ({"index": 0}, {"post": "yes"}):
+                data = {"action": action, "_selected_action": rows} | step
+                code, changed = tables_changed(viewer, "post", url, data)
+                assert (code < 500, changed) == (True, set()), (url, action)
+                if tables_changed(request.user, "post", url, data)[1]:
+                    effective.add(action)
+    # The same requests do work for an administrator, so it was the role that stopped them.
+    assert {"delete_selected", "archive", "run_selected"} <= effective
 
 
 @pytest.mark.parametrize("role", [roles.ANALYST, roles.ADMINISTRATOR])

@@ -3,10 +3,9 @@ import io
 import zipfile
 from collections import Counter
 
+import numpy as np
 import openpyxl
-import pypdf
 import pytest
-from django.contrib.gis.gdal import GDALRaster
 from django.core.management import call_command
 from django.db import connection, transaction
 from django.urls import reverse
@@ -24,6 +23,14 @@ from scenarios.runs.compute import perform_run
 from scenarios.runs.start import create_run
 from scenarios.runs.verify import verify
 from tests import made_up
+from tests.exported import (
+    commonest_class,
+    csv_rows,
+    layer_columns,
+    opened_text,
+    raster_bands,
+    widest_class_drawn,
+)
 from tests.made_up import STOCK_COLUMNS
 from tests.paths import TABLES, rows_of
 from tests.stored import (
@@ -314,11 +321,19 @@ def test_damage_reaches_the_page_the_api_and_every_export(staff, exposed, tmp_pa
     )
     for suffix in ("pdf", "xlsx", "gpkg", "geojson", "tif", "png", "csv"):
         call_command("export_run", run.pk, tmp_path / f"a.{suffix}", stdout=io.StringIO())
-    people = GDALRaster(tmp_path / "a.tif").bands[5].data()
+    people = raster_bands(tmp_path / "a.tif")["population"]
     assert people[people > 0].sum() == pytest.approx(448)
+    for suffix in ("gpkg", "geojson"):
+        columns = layer_columns(tmp_path / f"a.{suffix}")
+        assert np.nansum(columns["population"]) == pytest.approx(448)
+        assert np.nanmax(columns["collapse_rate"]) > 0
+    headings, *rows = csv_rows(tmp_path / "a.csv")
+    people = [row[headings.index("人口")] for row in rows]
+    assert sum(map(float, filter(None, people))) == pytest.approx(448, rel=0.01)
+    assert widest_class_drawn(tmp_path / "a.png") == commonest_class(run)
     sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["建物の全壊"]
     assert sheet["D2"].value == round(collapsed, 1)
-    text = "".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "a.pdf").pages)
+    text = opened_text(tmp_path / "a.pdf")
     assert all(
         part in text for part in (f"{collapsed:,.1f}", "耐震化の効果", "曝露人口", "西町小学校")
     )

@@ -17,7 +17,7 @@ from PIL import Image
 from scenarios.exports.jobs import perform_export
 from scenarios.models import Export
 from tests import made_up
-from tests.exported import opened_text
+from tests.exported import commonest_class, opened_text, widest_class_drawn
 from tests.stored import cells, compute, load, load_world, maximum_run, observed_run, select
 
 pytestmark = pytest.mark.django_db
@@ -50,7 +50,7 @@ def centres(run):
 
 
 def pdf_text(path):
-    return "".join("".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages)
+    return "".join(opened_text(path).split())
 
 
 def test_every_format_with_text_says_what_it_holds(run, export):
@@ -130,10 +130,9 @@ def test_the_report_is_a4_and_has_every_part(run, export):
 
 
 def test_the_picture_shows_the_runs_classes(run, export):
-    colours = {
-        colour for _n, colour in Image.open(export(run, "png")).convert("RGB").getcolors(10**6)
-    }
-    assert (0xFF, 0x28, 0x00) in colours  # JMA's colour for 6 Lower
+    path = export(run, "png")
+    assert Image.open(path).width > 1000
+    assert widest_class_drawn(path) == commonest_class(run)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -161,7 +160,7 @@ def test_names_stay_text_in_every_export_and_page(staff, export, name):
         assert name in {cell.value for cell in written}
         assert "f" not in {cell.data_type for cell in written}
         assert "".join(name.split()) in pdf_text(export(run, "pdf"))
-        assert Image.open(export(run, "png")).width > 1000
+        assert widest_class_drawn(export(run, "png")) == commonest_class(run)
         for suffix in ("gpkg", "geojson"):
             read = pyogrio.raw.read(export(run, suffix), layer=0, columns=["municipality"])
             assert name in read[3][0]

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
-import pypdf
 import pytest
 from django.core.management import call_command
 from django.db import IntegrityError, connection, transaction
+from PIL import Image
 
 from engine.messages import Refusal
 from ground.models import VelocityModel
@@ -22,6 +22,14 @@ from scenarios.runs.compute import perform_run
 from scenarios.runs.start import create_run, estimate_scenario
 from scenarios.runs.verify import verify
 from tests import made_up
+from tests.exported import (
+    commonest_class,
+    csv_rows,
+    layer_columns,
+    opened_text,
+    raster_bands,
+    widest_class_drawn,
+)
 from tests.imports.formats.test_structure import SOURCE
 from tests.stored import cells, compute, load, load_world, scenario, select, warnings
 
@@ -173,7 +181,8 @@ def test_the_page_the_downloads_and_the_report(staff, tmp_path):
     assert "=役場&lt;b&gt;" in page
     base = f"/admin/scenarios/run/{run.pk}/"
     for name in ("check", "source", "1"):
-        assert staff.get(f"{base}waves/{name}.png").content.startswith(b"\x89PNG")
+        chart = Image.open(io.BytesIO(staff.get(f"{base}waves/{name}.png").content))
+        assert len(chart.getcolors(10**6)) > 100  # something is drawn
     assert staff.get(f"{base}waves/2.png").status_code == 404
     lines = (
         b"".join(staff.get(f"{base}waves/1.csv").streaming_content).decode("utf-8-sig").splitlines()
@@ -185,7 +194,19 @@ def test_the_page_the_downloads_and_the_report(staff, tmp_path):
     assert {"Source parameters", "Sites", "Response spectra"} <= set(
         openpyxl.load_workbook(tmp_path / "run.xlsx").sheetnames
     )
-    text = "".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "run.pdf").pages)
+    stored = select("SELECT * FROM reports.cell_result WHERE run_id = %s", run.pk)
+    strongest = max(stored, key=lambda cell: cell["intensity"] or 0)
+    for suffix in ("gpkg", "geojson"):
+        columns = layer_columns(tmp_path / f"run.{suffix}")
+        assert len(columns["pgv"]) == len(stored)
+        assert np.nanmax(columns["intensity"]) == pytest.approx(strongest["intensity"])
+    assert raster_bands(tmp_path / "run.tif")["intensity"].max() == pytest.approx(
+        strongest["intensity"]
+    )
+    codes = {row[0] for row in csv_rows(tmp_path / "run.csv")[1:]}
+    assert codes == {cell["mesh_code"] for cell in stored}
+    assert widest_class_drawn(tmp_path / "run.png") == commonest_class(run)
+    text = opened_text(tmp_path / "run.pdf")
     assert "Short-period level A" in text
     assert "nor its asperities" not in text
     assert staff.get(f"/api/v1/runs/{run.pk}/sites/").json()["results"][0]["site"] == "=役場<b>"
