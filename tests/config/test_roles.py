@@ -11,7 +11,7 @@ from django.contrib import admin
 from django.contrib.auth.models import User
 from django.db import connection, transaction
 from django.test import Client, RequestFactory
-from django.urls import get_resolver, reverse
+from django.urls import reverse
 from rest_framework.authtoken.models import Token
 
 from config import roles
@@ -24,6 +24,7 @@ from stations.models import Survey
 from stations.surveys.processing import create_analysis, perform_analysis
 from tests import made_up
 from tests.exported import opened_text
+from tests.release.surface import routes
 from tests.stored import compute, load, load_world, observed_run
 
 pytestmark = pytest.mark.django_db
@@ -61,15 +62,6 @@ VIEWERS_POSTS = re.compile(
 TABLES = """SELECT format('%I.%I', schemaname, tablename) FROM pg_tables
     WHERE schemaname IN ('public', 'results')
     AND tablename NOT IN ('django_session', 'axes_accesslog', 'spatial_ref_sys')"""
-
-
-def routes(patterns=None, prefix="/"):
-    for entry in patterns or get_resolver().url_patterns:
-        route = prefix + str(entry.pattern).strip("^$")
-        if hasattr(entry, "url_patterns"):
-            yield from routes(entry.url_patterns, route)
-        else:
-            yield route
 
 
 def filled(route):
