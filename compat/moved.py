@@ -28,6 +28,7 @@ MOVED_NAMES = {
     },
     "imports.console": {"imports.fields": "named"},
     "imports.formats.boreholes.mlit": {"imports.formats.xml_tree": "is_xml"},
+    "imports.formats.microtremor.win": {"imports.formats.win.channels": "channel_table"},
     "imports.history": {"core.history": "act_as acting_as"},
     "imports.models": {"core.models": "Job"},
     "imports.pages": {"imports.fields": "position_in"},

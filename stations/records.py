@@ -14,6 +14,7 @@ from stations.models import COMPONENTS, Earthquake, Record
 from stations.store import NEEDS_EARTHQUAKE, Store
 
 _OBSERVED = ("pgv_cm_s", "pga_cm_s2", "intensity", "pgv_narrow_vector_cm_s", "pga_vector_cm_s2")
+_ROUNDING_CM_S2 = 0.011  # one record may come in two formats, and a CSV has two decimals
 _EARLIEST_START, _LATEST_START = timedelta(minutes=-5), timedelta(minutes=20)
 
 
@@ -38,18 +39,20 @@ def read_records(files: list[InputFile], reading: Reading) -> list[Draft]:
         new = Record(in_borehole=trace.in_borehole, start_time=trace.start_time, **shape)
         key = trace.station.code, trace.in_borehole, trace.start_time
         draft = drafts.setdefault(key, Draft(replace(trace, acceleration_cm_s2=np.empty(0)), new))
-        new.set_component(trace.component, trace.acceleration_cm_s2)
-        data, earlier = getattr(new, trace.component), getattr(draft.record, trace.component)
-        if (draft.record.rate_hz, draft.record.samples) != (
-            new.rate_hz,
-            new.samples,
-        ) or earlier not in (None, data):
+        earlier = draft.record.components_cm_s2().get(trace.component)
+        same_shape = (draft.record.rate_hz, draft.record.samples) == (new.rate_hz, new.samples)
+        if same_shape and earlier is None:
+            draft.record.set_component(trace.component, trace.acceleration_cm_s2)
+        elif (
+            earlier is None
+            or not same_shape
+            or np.abs(earlier - trace.acceleration_cm_s2).max() > _ROUNDING_CM_S2
+        ):
             message = _(
                 "This doesn't agree with %(other)s, of the same record.",
                 other=draft.first.place.file,
             )
             reading.refuse(trace.place, message)
-        setattr(draft.record, trace.component, data)
     for done, draft in enumerate(drafts.values()):
         overall((1 + done / len(drafts)) / 2)
         _measure(draft.record)

@@ -103,7 +103,7 @@ BOREHOLES = Kind(
     name="boreholes",
     label=gettext_lazy("Borehole logs"),
     formats=gettext_lazy(
-        "MLIT's borehole exchange XML (1.10 to 4.00), or a CSV or Excel table with a row "
+        "MLIT's borehole exchange XML (1.10 to 5.00), or a CSV or Excel table with a row "
         "for each layer."
     ),
     where=gettext_lazy(

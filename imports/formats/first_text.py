@@ -8,9 +8,9 @@ from imports.formats.values import tidy
 _HEAD_BYTES = 8192
 
 
-def first_text(file: InputFile) -> str:
+def first_text(file: InputFile, size_bytes: int = _HEAD_BYTES) -> str:
     """Return the first kilobytes, half-width. What can't be decoded is replaced."""
-    head = file.head(_HEAD_BYTES)
+    head = file.head(size_bytes)
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -83,6 +83,33 @@ def test_n_values_take_their_layers_formula_and_go_on_below_measured_vs():
     assert avs30_m_s(profile) == pytest.approx(30 / (12 / 150 + 18 / sand))
 
 
+@pytest.mark.parametrize(
+    ("log", "words"),
+    [
+        (Log(30, tests=(Blows(3, 40), Blows(12, 40))), None),
+        (Log(30, tests=(Blows(4, 40), Blows(12, 40))), "begin at 4 m"),
+        (Log(30, tests=(Blows(5, 2), Blows(12, 40))), None),
+        (Log(30, tests=(Blows(1, 2), Blows(25, 40))), "from 1 m to 25 m"),
+        (Log(30, tests=(Blows(1, 50), Blows(25, 40))), None),
+        (Log(30, measured=(Interval(25, 30, 900),)), "begin at 25 m"),
+        (Log(30, measured=(Interval(0, 2, 150), Interval(25, 30, 900))), "from 2 m to 25 m"),
+        (Log(5, measured=(Interval(0, 50, 150),)), "down to 10 m"),
+    ],
+)
+def test_what_a_log_needs_for_an_avs30(log, words):
+    assert (log.supported_avs30_m_s() is None) == bool(words)
+    assert (words or "None") in str(log.why_no_avs30())
+
+
+@given(st.integers(2, 29), st.integers(1, 20), st.floats(50, 2000), st.integers(1, 49))
+def test_measured_vs_stands_only_for_its_own_depths(top_m, thickness_m, vs_m_s, n_value):
+    tests = tuple(Blows(depth + 0.5, n_value) for depth in range(50))
+    log = Log(50, (Layer(50, "砂"),), tests, (Interval(top_m, top_m + thickness_m, vs_m_s),))
+    within_m = min(thickness_m, 30 - top_m)
+    time_s = within_m / vs_m_s + (30 - within_m) / (94.38 * n_value**0.3144)
+    assert log.supported_avs30_m_s() == pytest.approx(30 / time_s)
+
+
 @given(st.lists(st.tuples(st.floats(0.1, 9), st.floats(50, 2000)), min_size=1, max_size=12))
 def test_avs30_lies_among_the_velocities(layers):
     bottoms = 10 + np.cumsum([thickness for thickness, _vs in layers])

@@ -18,6 +18,7 @@ VERSIONS = [
     ("2.10", "土質岩種区分", "土質岩種区分1", 30),
     ("3.00", "岩石土区分", "岩石土名", 30),
     ("4.00", "工学的地質区分名現場土質名", "工学的地質区分名現場土質名", 300),
+    ("5.00", "工学的地質区分名現場土質名", "工学的地質区分名現場土質名", 300),
 ]
 LANDFORMS = """メッシュコード,微地形区分コード,標高(m),傾斜,距離(m)
 5235400011,1p,,,
@@ -94,7 +95,7 @@ def test_a_tokyo_datum_log_is_moved():
     ("content", "expected"),
     [
         (made_up.borehole_xml()[:-40], "broken or cut short"),
-        (made_up.borehole_xml("5.00"), "a version from 1.10 to 4.00"),
+        (made_up.borehole_xml("9.00"), "a version from 1.10 to 5.00"),
         (made_up.borehole_xml("4.00"), "but the file has 岩石土区分"),
         (made_up.borehole_xml(penetration="深い"), "標準貫入試験_合計貫入量"),
         (

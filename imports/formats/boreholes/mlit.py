@@ -1,4 +1,4 @@
-"""MLIT's borehole exchange XML, versions 1.10 to 4.00."""
+"""MLIT's borehole exchange XML, versions 1.10 to 5.00."""
 
 import re
 from collections import Counter
@@ -28,11 +28,12 @@ class _Version:
     layer_bottom: str = "下端深度"
 
 
+_FIELD_NAME = "工学的地質区分名現場土質名"
 _VERSIONS = {
     1.1: _Version("地質区分", "地質名称1", layer_bottom="深度"),
     **dict.fromkeys((2.0, 2.01, 2.1), _Version("土質岩種区分", "土質岩種区分1")),
     3.0: _Version("岩石土区分", "岩石土名"),
-    4.0: _Version("工学的地質区分名現場土質名", "工学的地質区分名現場土質名", "総削孔長", 0.1),
+    **dict.fromkeys((4.0, 5.0), _Version(_FIELD_NAME, _FIELD_NAME, "総削孔長", 0.1)),
 }
 _UNIT_CM_BY_FULL_STROKE = {30: 1, 300: 0.1}
 _NEARLY_VERTICAL_DEG = 15
@@ -64,7 +65,7 @@ class _Document:
         place = self.file.place.at(column="DTD_version", value=stated)
         version = re.fullmatch(r"\d\.\d+", stated) and _VERSIONS.get(float(stated))
         if self.root.tag != "ボーリング情報" or not version:
-            message = _("This is not borehole exchange data of a version from 1.10 to 4.00.")
+            message = _("This is not borehole exchange data of a version from 1.10 to 5.00.")
             self.reading.abort(place, message)
         # Tags and units go together, so a file that mixes two versions can't be trusted for either.
         found = {v.layer for v in _VERSIONS.values() if self.root.findall(f".//{v.layer}")}

@@ -28,7 +28,7 @@ _CODE_FIELDS = (
     "市区町村コード",
     "団体コード",
 )
-_NAME_FIELDS = ("n03_004", "municipality", "name", "市区町村名", "市町村名", "名称")
+_NAME_FIELDS = ("n03_004", "municipality", "name", "市区町村名", "市町村名", "名称", "ward_ja")
 _CRS_CHARACTERS = 20_000
 _NOT_BOUNDARIES = _(
     "No municipal boundaries were found. Use MLIT's N03 data (zipped shapefile, GeoJSON, TopoJSON "

@@ -21,7 +21,12 @@ LAYOUT = Layout(
         required=True,
     ),
     Column("name", ("断層名", "名称", "名前", "断層名称", "fault_name"), values.name),
-    Column("mw", ("モーメントマグニチュード", "moment_magnitude"), values.MW, required=True),
+    Column(
+        "mw",
+        ("モーメントマグニチュード", "モーメントマグニチュードMw", "moment_magnitude"),
+        values.MW,
+        required=True,
+    ),
     Column(
         "type",
         ("地震タイプ", "タイプ", "種別", "種類", "地震の種類", "地震種別", "event_type"),
@@ -31,15 +36,30 @@ LAYOUT = Layout(
     LON,
     Column(
         "top_km",
-        ("上端深さ", "上端深度", "断層上端深さ", "上端の深さ", "上端", "top", "top_depth"),
+        (
+            "上端深さ",
+            "上端深度",
+            "断層上端深さ",
+            "断層モデル上端深さ",
+            "上端の深さ",
+            "上端",
+            "top",
+            "top_depth",
+        ),
         values.DEPTH_KM,
     ),
-    Column("strike", ("走向", "走向角", "strike_deg", "strike角"), bearings.STRIKE_DEG),
-    Column("dip", ("傾斜", "傾斜角", "dip_deg", "dip角"), bearings.DIP_DEG),
+    Column("strike", ("走向", "走向角", "走向θ", "strike_deg", "strike角"), bearings.STRIKE_DEG),
+    Column("dip", ("傾斜", "傾斜角", "傾斜角δ", "dip_deg", "dip角"), bearings.DIP_DEG),
     Column("dip_direction", ("傾斜方向", "傾斜の向き", "傾斜方位"), bearings.direction_deg),
-    Column("rake", ("すべり角", "滑り角", "rake_deg"), values.RAKE_DEG),
-    Column("length_km", ("長さ", "断層長さ", "断層長", "length"), values.LENGTH_KM),
-    Column("width_km", ("幅", "断層幅", "width"), values.WIDTH_KM),
+    Column("rake", ("すべり角", "滑り角", "すべり角γ", "すべり角λ", "rake_deg"), values.RAKE_DEG),
+    Column(
+        "length_km",
+        ("長さ", "断層長さ", "断層長", "断層モデル長さ", "断層モデル長さLmodel", "length"),
+        values.LENGTH_KM,
+    ),
+    Column(
+        "width_km", ("幅", "断層幅", "断層モデル幅", "断層モデル幅Wmodel", "width"), values.WIDTH_KM
+    ),
     Column("depth_km", ("震源深さ", "深さ", "震源の深さ", "depth"), values.DEPTH_KM),
 )
 _SHAPE = ("strike", "dip", "length_km", "width_km")

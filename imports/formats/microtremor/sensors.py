@@ -78,6 +78,25 @@ def _verticals(traces: list[Trace], reading: Reading) -> list[Trace]:
     )
 
 
+def _check_units(pieces: dict[str, list[Trace]], reading: Reading, *, for_ratio: bool) -> None:
+    """A ratio needs one scale. An array compares only phases, so it needs one kind of motion."""
+    traces = [trace for own in pieces.values() for trace in own]
+    units = {trace.unit for trace in traces if for_ratio or trace.unit not in ("", "counts")}
+    if len(units) > 1:
+        message = _(
+            "These channels are not in one unit: %(channels)s. Give each its sensitivity, unit, "
+            "amplification and step in the channel table.",
+            channels=_listed(f"{trace.label} ({trace.unit or '?'})" for trace in traces),
+        )
+        reading.abort(traces[0].place, message)
+    if for_ratio and units == {"counts"}:
+        message = _(
+            "No channel table gives these channels' gains, so they were taken to be equal. If they "
+            "differ, H/V is wrong by their ratio."
+        )
+        reading.warn(traces[0].place, message)
+
+
 def read_station(files: list[InputFile], reading: Reading) -> Recording:
     """One sensor's vertical and two horizontals, in that order."""
     traces, _left_out = _wanted(files, reading)
@@ -106,6 +125,7 @@ def read_station(files: list[InputFile], reading: Reading) -> Recording:
                 channels=_listed(pieces),
             ),
         )
+    _check_units(pieces, reading, for_ratio=True)
     return _aligned(pieces, reading)
 
 
@@ -187,6 +207,7 @@ def read_array(
                 count=len(used),
             ),
         )
+    _check_units(pieces, reading, for_ratio=False)
     recording = _aligned(pieces, reading)
     if recording.start_s is None:
         message = _("The files give no date, so their clocks were taken to start together.")

@@ -35,6 +35,7 @@ class Trace:
     start_s: float | None
     rate_hz: float
     samples: Floats
+    unit: str = ""  # such as nm/s; "counts" if the gain is lacking; else blank
 
 
 def words(name: str) -> tuple[str, ...]:

@@ -23,10 +23,11 @@ from imports.formats.microtremor.trace import (
 )
 from imports.formats.reading import Reading
 from imports.formats.sheets import SKIPPED
+from imports.formats.win.channels import ChannelTable, joined_table
 from imports.formats.workbook import is_workbook
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".xlsx", ".xls")
-_BINARY_SUFFIXES = (".mseed", ".miniseed", ".msd", ".sac", ".win")
+_BINARY_SUFFIXES = (".mseed", ".miniseed", ".msd", ".sac", ".win", ".cnt", ".evt")
 _LATEST_S = 4e9  # the year 2096
 
 
@@ -38,7 +39,13 @@ def file_sensor(name: str) -> tuple[str, str | None]:
     return split_name(path.stem)
 
 
-def _read(file: InputFile, reading: Reading, table: win.ChannelTable) -> Iterable[Trace]:
+def recognises(file: InputFile) -> bool:
+    """Whether it is miniSEED, SAC, WIN or WIN32."""
+    head = file.head(1024)
+    return mseed.recognises(head) or sac.recognises(head) or win.recognises(head)
+
+
+def _read(file: InputFile, reading: Reading, table: ChannelTable) -> Iterable[Trace]:
     if file.size_bytes > FILE_BYTES:
         reading.abort(file.place, too_large(FILE_BYTES))
     head = file.head(1024)
@@ -97,14 +104,11 @@ def _with_components(traces: list[Trace], reading: Reading) -> list[Trace]:
 
 
 def read_traces(files: list[InputFile], reading: Reading) -> list[Trace]:
-    tables = [win.channel_table(file) for file in files]
-    table = {number: entry for each in tables for number, entry in each.items()}
+    table, recordings = joined_table(files, reading)
     traces: list[Trace] = []
     total = 0
-    for done, (file, is_table) in enumerate(zip(files, tables, strict=True)):
-        reading.on_progress(done / len(files))
-        if is_table:
-            continue
+    for done, file in enumerate(recordings):
+        reading.on_progress(done / len(recordings))
         with reading.going_on():
             found = [trace for trace in _read(file, reading, table) if len(trace.samples)]
             for trace in found:

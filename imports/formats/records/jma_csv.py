@@ -101,6 +101,5 @@ def _traces(file: InputFile, lines: list[str]) -> list[Trace]:
 
 
 def read(file: InputFile, reading: Reading) -> Iterator[Trace]:
-    lines = lines_of(file, reading)
     with reading.going_on():
-        yield from _traces(file, lines)
+        yield from _traces(file, lines_of(file, reading))

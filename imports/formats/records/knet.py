@@ -14,7 +14,7 @@ from imports.formats.files import InputFile
 from imports.formats.observed import EarthquakeEntry, StationEntry
 from imports.formats.observed.entries import ELEVATION_M, MJ
 from imports.formats.reading import Finding, InputRefused, Reading
-from imports.formats.records.trace import RATE_HZ, Header, Trace, lines_of
+from imports.formats.records.trace import RATE_HZ, Header, Trace, check_length, lines_of
 
 SUFFIX = re.compile(r"\.(ns|ew|ud)[12]?")
 _HEADER_LINES, _LABEL_COLUMNS = 17, 18
@@ -46,14 +46,7 @@ def _acceleration(header: Header, lines: list[str], rate_hz: float) -> Floats:
             message = _("This line should hold whole numbers only. Download the file again.")
             raise InputRefused([Finding(header.place.at(number, value=line), message)])
     counts = np.array(re.findall(r"-?\d+", " ".join(lines)), np.float64)
-    if len(counts) != expected:
-        message = _(
-            "The header promises %(expected)s samples, but the file has %(found)s. "
-            "It is cut short or was edited; download it again.",
-            expected=f"{expected:,}",
-            found=f"{len(counts):,}",
-        )
-        raise InputRefused([Finding(header.at("Duration Time(s)"), message)])
+    check_length(header.at("Duration Time(s)"), expected, len(counts))
     acceleration_cm_s2 = (counts - counts.mean()) * header.get("Scale Factor", _scale_cm_s2)
     peak_cm_s2 = np.abs(acceleration_cm_s2).max()
     stated_cm_s2 = header.get("Max. Acc. (gal)", values.Number(0, 20_000))
@@ -109,6 +102,5 @@ def _trace(file: InputFile, lines: list[str]) -> Trace:
 
 
 def read(file: InputFile, reading: Reading) -> Iterator[Trace]:
-    lines = lines_of(file, reading)
     with reading.going_on():
-        yield _trace(file, lines)
+        yield _trace(file, lines_of(file, reading))

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 from engine.arrays import Floats
+from engine.messages import Message, Refusal
 from engine.messages import Message as _
-from engine.messages import Refusal
 from imports.formats import limits, values
 from imports.formats.files import InputFile, too_large
 from imports.formats.observed import EarthquakeEntry, StationEntry
@@ -17,6 +17,13 @@ from imports.formats.text import detect_encoding, open_text
 Value = TypeVar("Value")
 
 RATE_HZ = values.Number(20, 2_000, "Hz")
+# Other spellings of a label, in NIED's own description of its format and in JMA's files.
+_USUAL_LABELS = {
+    "Lon.": "Long.",
+    "Station Lon.": "Station Long.",
+    "Max Acc. (gal)": "Max. Acc. (gal)",
+    "SAMPLING FREQ": "SAMPLING RATE",
+}
 
 
 @dataclass(frozen=True)
@@ -31,9 +38,30 @@ class Trace:
     acceleration_cm_s2: Floats  # with the mean removed
 
 
-def lines_of(file: InputFile, reading: Reading) -> list[str]:
+def refuse_file(place: Place, message: Message) -> NoReturn:
+    """End the reading of one file. Inside `reading.going_on()`, the others are still read."""
+    raise InputRefused([Finding(place, message)])
+
+
+def check_size(file: InputFile) -> None:
     if file.size_bytes > limits.RECORD_BYTES:
-        reading.abort(file.place, too_large(limits.RECORD_BYTES))
+        refuse_file(file.place, too_large(limits.RECORD_BYTES))
+
+
+def check_length(place: Place, expected: int, found: int) -> None:
+    """Refuse a file that has more or fewer samples than its header says."""
+    if found != expected:
+        message = _(
+            "The header promises %(expected)s samples, but the file has %(found)s. "
+            "It is cut short or was edited; download it again.",
+            expected=f"{expected:,}",
+            found=f"{found:,}",
+        )
+        refuse_file(place, message)
+
+
+def lines_of(file: InputFile, reading: Reading) -> list[str]:
+    check_size(file)
     with open_text(file, detect_encoding(file, reading)) as stream:
         return stream.read().strip("\x1a").splitlines()
 
@@ -42,7 +70,8 @@ class Header:
     """Labelled lines. A missing or unreadable one raises InputRefused, naming it."""
 
     def __init__(self, place: Place, lines: dict[str, tuple[int, str]]) -> None:
-        self.place, self.lines = place, lines
+        self.place = place
+        self.lines = {_USUAL_LABELS.get(label, label): line for label, line in lines.items()}
 
     def at(self, label: str) -> Place:
         number, text = self.lines.get(label, (None, ""))

@@ -1,4 +1,7 @@
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pyproj import Geod
 
 from engine.sources import EventType, Plane, Point, Source
 from imports.formats.faults import read_faults
@@ -133,3 +136,42 @@ def test_published_faults(real_data):
     assert sum(bool(fault.source.points) for fault in faults) == 15
     assert sum(plane.dip_deg > 90 for fault in faults for plane in fault.source.planes) == 7
     assert [warning for warning in warnings if "Skipped" not in warning] == []
+
+
+@pytest.mark.parametrize(
+    ("strike", "dip", "expected"),
+    [
+        ("N30E", "60", (30, 60)),
+        ("Ｎ３０゜Ｗ", "60", (330, 60)),
+        ("S30°E", "60", (150, 60)),
+        ("北30度東", "北西傾斜60°", (30, 120)),
+        ("N210.5°E", "60NW", (210.5, 60)),
+        ("NS", "60W", (0, 120)),
+        ("NE-SW", "垂直", (45, 90)),
+        ("270", "45°S", (270, 135)),
+    ],
+)
+def test_strikes_and_dips_as_geologists_write_them(strike, dip, expected):
+    [plane] = read(read_faults, FAULT.replace(",0,90,", f",{strike},{dip},"))[0].source.planes
+    assert (plane.strike_deg, plane.dip_deg) == expected
+
+
+@pytest.mark.parametrize(
+    ("shape", "expected"),
+    [("N30E,60NNE", "can't dip in this"), ("0,120E", "can't dip in this"), ("N30,60", "a number")],
+)
+def test_a_strike_or_dip_that_makes_no_sense(shape, expected):
+    assert expected in problems(read_faults, FAULT.replace(",0,90,", f",{shape},"))[0]
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 359), st.integers(-70, 70), st.sampled_from([90, 270]))
+def test_a_plane_deepens_toward_its_stated_direction(strike_deg, error_deg, side_deg):
+    toward_deg = (strike_deg + side_deg + error_deg) % 360
+    text = FAULT.replace("dip,", "dip,傾斜方向,").replace(
+        ",0,90,", f",N{strike_deg}E,45,{toward_deg},"
+    )
+    [plane] = read(read_faults, text)[0].source.planes
+    [lat_deg], [lon_deg], _depth_km = plane.points(0, plane.width_km)
+    azimuth_deg = Geod(ellps="GRS80").inv(plane.lon_deg, plane.lat_deg, lon_deg, lat_deg)[0]
+    assert abs((azimuth_deg - strike_deg - side_deg + 180) % 360 - 180) < 1

@@ -89,6 +89,33 @@ def test_jshis_depths_and_elevations_agree_and_leave_the_tokyo_datum():
     assert list(tops(model("CODE,D0,D1,D2", "5235405511N,0,572,1061"))) == [5235405442]
 
 
+@settings(max_examples=30)
+@given(
+    st.lists(st.lists(st.integers(0, 9000), min_size=3, max_size=3), min_size=1, max_size=5),
+    st.integers(-50_000, 30_000),
+    st.sampled_from("DE"),
+    st.sampled_from(["", "\n※ 注記"]),  # which makes the rows be read one by one
+)
+def test_v4_puts_each_layer_at_its_depth_below_the_surface(steps_dm, surface_dm, letter, note):
+    depths_m = np.cumsum(steps_dm, axis=1) / 10
+    numbers_m = surface_dm / 10 + (depths_m if letter == "D" else -depths_m)
+    rows = (
+        f"\n5235400{cell},{surface_dm / 10}," + ",".join(f"{each:.1f}" for each in row)
+        for cell, row in enumerate(numbers_m)
+    )
+    text = f"# CODE,S0,{letter}0,{letter}1,{letter}2" + "".join(rows) + note
+    record = read(read_structure, {"a.csv": made_up.JSHIS_PROPERTIES, "b.csv": text})
+    assert pytest.approx(depths_m * [0, 1, 1]) == record.tops.values.T
+
+
+def test_v4_surfaces_may_cross_by_their_rounding_only():
+    def files(row):
+        return {"a.csv": made_up.JSHIS_PROPERTIES, "b.csv": f"# CODE,S0,D0,D1,D2\n{row}\n"}
+
+    assert tops(read(read_structure, files("52354000,0,5,20,19.9"))) == {52354000: [0, 20, 20]}
+    assert problems(read_structure, files("52354000,0,5,20,18"))[0].startswith("b.csv:2:")
+
+
 @pytest.mark.parametrize(
     ("files", "words"),
     [

@@ -1,0 +1,1 @@
+"""WIN and WIN32, which both strong-motion records and microtremor surveys come in."""
