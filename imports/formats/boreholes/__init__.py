@@ -1,7 +1,6 @@
 """Borehole logs: MLIT's exchange XML, or a plain table."""
 
 import re
-from dataclasses import replace
 
 from engine.messages import Message as _
 from imports.formats.boreholes.mlit import read_xml
@@ -47,13 +46,13 @@ def _once_each(records: list[BoreholeRecord], reading: Reading) -> list[Borehole
 
 def read_boreholes(files: list[InputFile], reading: Reading) -> list[BoreholeRecord]:
     """Return a record for each hole. A problem in an XML file names that file."""
-    records, documents, tables, others = [], [], [], []
-    for file in files:
-        (documents if is_xml(file) else tables).append(file)
+    records, others = [], []
+    documents = [file for file in files if is_xml(file)]
+    tables = [file for file in files if not is_xml(file)]
     for done, file in enumerate(documents):
         reading.on_progress(done / len(documents))
         with reading.going_on():
-            if record := read_xml(file, replace(reading, problems=[])):
+            if record := read_xml(file, reading):
                 records.append(record)
             else:
                 others.append(file)

@@ -39,7 +39,7 @@ def _fit(head: list[Row]) -> float:
 def _worth_reading(files: list[InputFile], reading: Reading) -> list[InputFile]:
     """Return the files, less the elevations that repeat a file of depths. Refuse mixed versions."""
     named = [(file, _JSHIS_NAME.search(PurePosixPath(file.name).name.upper())) for file in files]
-    parts = [(file, *match.groups()) for file, match in named if match]
+    parts = [(file, match[1], match[2], match[3]) for file, match in named if match]
     for file, version, _kind, _area in parts:
         if version != parts[0][1]:
             message = _(
