@@ -54,9 +54,9 @@ def _header(place: Place, lines: list[Line]) -> Header:
     return Header(place, labelled)
 
 
-def _earthquake(header: Header) -> EarthquakeEntry | None:
+def _earthquake(header: Header, lines: list[Line]) -> EarthquakeEntry | None:
     """Data released at once after an earthquake have no hypocentre yet."""
-    if not header.at("Event Latitude").value:
+    if not any(re.match(r"\d{4}\D\d", cells[0]) and ":" in cells[0] for _number, cells in lines):
         return None
     if not (epicentre := header.position("Event Latitude", "Event Longitude")):
         return None
@@ -116,7 +116,7 @@ def _traces(place: Place, texts: list[str]) -> Iterator[Trace]:
         position=header.position("Station Latitude", "Station Longitude"),
         elevation_m=header.get("Height2(m)" if is_kik_net else "Height(m)", ELEVATION_M),
     )
-    earthquake, start_time = _earthquake(header), _start_time(place, rows[0])
+    earthquake, start_time = _earthquake(header, labels), _start_time(place, rows[0])
     motion = _motion_cm_s2(place, rows, len(headings) - 2, rate_hz)
     for heading, row in zip(headings[2:], motion, strict=True):
         yield Trace(

@@ -117,6 +117,7 @@ def test_the_labels_of_nieds_own_description():
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
+        ("OriginTime,Latitude", "ORIGINTIME,LATITUDE", "lacks this line"),
         ("#3\n", "#4\n", "promises 400 samples"),
         (",0.07,", ",0.09,", ":24::2020/01/02 03:04:05.07,0.09"),
         ("2020/01/02 03:04:05.00", "04:05.0", "time is incomplete"),
