@@ -15,7 +15,7 @@ from imports.formats.files import InputFile
 from imports.formats.first_text import first_text
 from imports.formats.reading import Place, Reading
 
-_LINE = re.compile(r"^[ \t]*[0-9A-Fa-f]{4}[ \t]+[01][ \t]+\d+[ \t]+\S+[ \t]+\S+[ \t]+\d", re.M)
+_LINE = re.compile(r"[ \t]*[0-9A-Fa-f]{4}[ \t]+[01][ \t]+\d+[ \t]+\S+[ \t]+\S+[ \t]+\d")
 _TABLE_BYTES = 5_000_000
 _COLUMNS = 16
 # Letters around the direction tell a station's sensors apart: U and wU, UB and UA, UD1 and UD2.
@@ -79,7 +79,7 @@ def _channel(cells: list[str], place: Place) -> Channel:
 
 
 def _channels(file: InputFile) -> list[tuple[str, Channel]]:
-    if file.suffix in (".csv", ".tsv") or not _LINE.search(first_text(file)):
+    if file.suffix in (".csv", ".tsv") or not any(map(_LINE.match, first_text(file).splitlines())):
         return []
     found = []
     for row, line in enumerate(first_text(file, _TABLE_BYTES).splitlines(), 1):
