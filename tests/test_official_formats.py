@@ -117,6 +117,20 @@ def test_namesakes_in_a_table(staff):
     assert [hole.avs30_m_s for hole in Borehole.objects.all()] == pytest.approx(speeds)
 
 
+def test_a_name_given_once_and_a_row_out_of_order_make_one_hole(staff):
+    rows = "B,35,135,10,4\n,35,135,20,4\n,35,135,5,4\n"
+    send(staff, "boreholes", "name,lat,lon,bottom_m,n_value\n" + rows)
+    assert Borehole.objects.values_list("name", "depth_m").get() == ("B", 20)
+
+
+def test_a_table_whose_data_begin_at_depth(staff):
+    page = send(staff, "boreholes", "name,lat,lon,深度,N値\nA,35,135,25,50\n")
+    assert "If it is the depth of a test" in page
+    page = send(staff, "boreholes", "name,lat,lon,上端深度,深度,N値\nB,35,135,24,25,50\n")
+    assert "begin at 24 m" in page
+    assert Borehole.objects.get(name="B").avs30_m_s is None
+
+
 SILT, GRAVEL = 111.30 * 3**0.3020, 123.05 * 50**0.2443
 
 

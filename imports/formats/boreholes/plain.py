@@ -11,6 +11,8 @@ from imports.formats.reading import Reading
 from imports.formats.sheets import recognised_sheets
 from imports.formats.table import LAT, LON, Column, Layout, Record, Table
 
+_USUAL_FIRST_TEST_M = 5
+
 
 def _n_value(text: str) -> float | None:
     """Also 50/12 (blows over cm), >50, 自沈 and 貫入不能. 0/0 is no test."""
@@ -58,33 +60,50 @@ def _log(rows: list[Record]) -> Log:
     return Log(top_m, tuple(layers), tuple(tests), tuple(measured))
 
 
-def _begins_again(row: Record, hole: list[Record]) -> bool:
-    """Whether the depths start over, after rows that ran downward: another hole of that name."""
-    if len(hole) < 2 or not row["lat"] or row["bottom_m"] >= hole[-1]["bottom_m"]:
-        return False
-    depths_m = [each["bottom_m"] for each in hole]
-    return depths_m == sorted(depths_m)
+def _holes(rows: list[Record]) -> list[list[Record]]:
+    """Split rows of one name and position where the depths start over.
+
+    A row that is merely out of order makes a run of its own, and then all are one hole.
+    """
+    runs: list[list[Record]] = []
+    for row in rows:
+        if not runs or row["bottom_m"] < runs[-1][-1]["bottom_m"]:
+            runs.append([])
+        runs[-1].append(row)
+    return runs if all(len(run) > 1 for run in runs) else [rows]
+
+
+def _warn_if_a_test_depth(rows: list[Record]) -> None:
+    """Under a heading of just "depth", a deep first row may be a test rather than a layer."""
+    first = min(rows, key=lambda row: row["bottom_m"])
+    is_bottom = re.search("下端|bottom", first.table.heading("bottom_m").lower())
+    if not is_bottom and first["top_m"] is None and first["bottom_m"] > _USUAL_FIRST_TEST_M:
+        message = _(
+            "This row was taken for a layer from the surface down to this depth. If it is the "
+            "depth of a test, add a column top_m (上端深度)."
+        )
+        first.table.reading.warn(first.place("bottom_m"), message)
 
 
 def read_tables(files: list[InputFile], reading: Reading) -> list[BoreholeRecord]:
     """A name and a position that are left blank are those of the row above."""
     records = []
     for sheet in recognised_sheets(files, reading, LAYOUT.fit, LAYOUT.explain):
-        holes: dict[tuple[str, float, float], list[list[Record]]] = {}
+        namesakes: dict[tuple[str, float, float], list[Record]] = {}
         key: tuple[str, float, float] | None = None
         for row in Table(sheet, LAYOUT, reading).records():
             goes_on = key and row["name"] in (None, key[0]) and not (row["lat"] or row["lon"])
             if not goes_on:
                 position = row.position()
-                key = (row["name"] or "", *position) if position else None
+                name = row["name"] or (key[0] if key and key[1:] == position else "")
+                key = (name, *position) if position else None
             if key and row.require("bottom_m") and row.sound:
-                namesakes = holes.setdefault(key, [[]])
-                if _begins_again(row, namesakes[-1]):
-                    namesakes.append([])
-                namesakes[-1].append(row)
-        records += [
-            BoreholeRecord(*key, rows[0]["elevation_m"], _log(rows), rows[0].place("name"))
-            for key, namesakes in holes.items()
-            for rows in namesakes
-        ]
+                namesakes.setdefault(key, []).append(row)
+        for key, together in namesakes.items():
+            for rows in _holes(together):
+                _warn_if_a_test_depth(rows)
+                first = rows[0]
+                records.append(
+                    BoreholeRecord(*key, first["elevation_m"], _log(rows), first.place("name"))
+                )
     return records
