@@ -34,6 +34,7 @@ _DATA_MODELS = (
     "ground.GroundModel",
     "scenarios.Fault",
     "scenarios.Scenario",
+    "scenarios.ShakingMap",
     "stations.Station",
     "stations.Earthquake",
     "stations.Survey",

@@ -9,7 +9,14 @@ ROLES = {
     ANALYST: _("Analyst: also imports data, edits it, and runs scenarios"),
     ADMINISTRATOR: _("Administrator: also manages users and settings, and deletes base data"),
 }
-_BASE_DATA = ("groundmodel", "municipality", "population", "buildingstock", "velocitymodel")
+_BASE_DATA = (
+    "groundmodel",
+    "municipality",
+    "population",
+    "buildingstock",
+    "velocitymodel",
+    "shakingmap",
+)
 _APPS = ("imports", "ground", "stations", "scenarios")
 
 

@@ -16,7 +16,7 @@ from engine.messages import Message as _
 from engine.messages import Refusal
 from scenarios.models import SavedQuery
 from scenarios.results import reports_role
-from scenarios.results.shipped_queries import QUERIES
+from scenarios.shipped_queries import QUERIES
 
 if TYPE_CHECKING:
     from alembic.config import Config
@@ -34,11 +34,14 @@ def alembic_config() -> "Config":
 
 
 def upgrade_results() -> None:
-    """Alembic's migrations, then what each version ships: roles, groups and saved queries."""
+    """Alembic's migrations, the seals of old runs, and the roles and queries that are shipped."""
     from alembic import command
+
+    from scenarios.runs.upgrade import seal_runs_of_format_1
 
     with transaction.atomic():
         command.upgrade(alembic_config(), "head")
+        seal_runs_of_format_1()
         reports_role.ensure_all()
         roles.ensure_groups()
         for key, query in QUERIES.items():

@@ -14,7 +14,12 @@ _MENU = (
         _("1. Prepare the data"),
         (
             *("imports.Import", "ground.GroundModel", "ground.Municipality", "scenarios.Fault"),
-            *("ground.BuildingStock", "ground.Population", "ground.Facility"),
+            *(
+                "ground.BuildingStock",
+                "ground.Population",
+                "ground.Facility",
+                "scenarios.ShakingMap",
+            ),
         ),
     ),
     (_("2. Compute and read"), ("scenarios.Scenario", "scenarios.Run", "scenarios.SavedQuery")),

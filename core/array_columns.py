@@ -5,7 +5,7 @@ NULLs (unknown is NaN) that is a fixed stride, which numpy fills and reads witho
 """
 
 import struct
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from engine.cells import Cells
 from engine.mesh import Mesh
 
 Array = NDArray[Any]
+Field = Array | np.integer[Any] | str
 
 _ELEMENT_OIDS = {"int16": 21, "int32": 23, "float32": 700}
 _HEADER_BYTES = 20
@@ -30,7 +31,9 @@ def _wire_type(dtype: DTypeLike) -> np.dtype[Any]:
     return np.dtype([("length", ">i4"), ("value", np.dtype(dtype).newbyteorder(">"))])
 
 
-def _encode(value: Array | np.integer[Any]) -> bytes:
+def _encode(value: Field) -> bytes:
+    if isinstance(value, str):
+        return struct.pack(">i", len(value.encode())) + value.encode()
     if isinstance(value, np.integer):
         return struct.pack(">i", value.itemsize) + int(value).to_bytes(value.itemsize, signed=True)
     if value.ndim == 2:  # for a bytea: half the bytes of an array, and nothing to parse
@@ -56,9 +59,15 @@ def _binary_cursor() -> psycopg.Cursor[Any]:
 
 
 def copy_rows(
-    table: Sequence[str], columns: Sequence[str], rows: Iterable[Sequence[Array | np.integer[Any]]]
+    table: Sequence[str],
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Field]],
+    on_array: Callable[[str, memoryview], None] | None = None,
 ) -> None:
-    """COPY into (schema, table). Each value's numpy type must be that of its column."""
+    """COPY into (schema, table). Each value's numpy type must be that of its column.
+
+    `on_array` is shown each array's column and its bytes, as PostgreSQL would send them back.
+    """
     statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT binary)").format(
         sql.Identifier(*table), sql.SQL(", ").join(map(sql.Identifier, columns))
     )
@@ -70,8 +79,10 @@ def copy_rows(
         pending = bytearray(_COPY_OPENING)
         for row in rows:
             pending += struct.pack(">h", len(row))
-            for value in row:
-                pending += _encode(value)
+            for column, value in zip(columns, row, strict=True):
+                pending += (encoded := _encode(value))
+                if on_array and isinstance(value, np.ndarray):
+                    on_array(column, memoryview(encoded)[4:])
             if len(pending) > _SEND_BYTES:
                 copy.write(pending)
                 pending = bytearray()
@@ -83,12 +94,14 @@ def read_blocks(
     owner: tuple[str, int],
     columns: dict[str, DTypeLike],
     blocks: Array | None = None,
+    only: tuple[str, str] | None = None,
 ) -> Iterator[tuple[int, list[Array]]]:
     """The `block` and array columns of each row that has the owner (column, id), by block.
 
     The type `bytes` is for a table of floats that `copy_rows` put in a bytea. It comes back flat.
+    `only` is a further column, and the text that it must hold.
     """
-    query = sql.SQL("SELECT block, {} FROM {} WHERE {} = %s {} ORDER BY block").format(
+    query = sql.SQL("SELECT block, {} FROM {} WHERE {} = %s {} {} ORDER BY block").format(
         sql.SQL(", ").join(
             sql.SQL("{}" if dtype is bytes else "array_send({})").format(sql.Identifier(name))
             for name, dtype in columns.items()
@@ -96,6 +109,7 @@ def read_blocks(
         sql.Identifier(*table),
         sql.Identifier(owner[0]),
         sql.SQL("" if blocks is None else "AND block = ANY(%s::integer[])"),
+        sql.SQL("AND {} = {}").format(sql.Identifier(only[0]), only[1]) if only else sql.SQL(""),
     )
     parameters = [owner[1]] if blocks is None else [owner[1], blocks.tolist()]
     with connection.wrap_database_errors, _binary_cursor() as cursor:

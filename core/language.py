@@ -5,6 +5,7 @@ What a job says is stored in every language, so that it reads the same in later 
 
 from django.conf import settings
 from django.utils import translation
+from django_stubs_ext import StrOrPromise
 
 from engine.messages import Message
 
@@ -15,11 +16,11 @@ def translate(message: Message) -> str:
     return message.render(translation.gettext)
 
 
-def in_every_language(message: Message) -> Translated:
+def in_every_language(message: Message | StrOrPromise) -> Translated:
     texts = {}
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
-            texts[language] = translate(message)
+            texts[language] = translate(message) if isinstance(message, Message) else str(message)
     return texts
 
 

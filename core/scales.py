@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +15,7 @@ from engine.arrays import Floats, Ints
 UNKNOWN_COLOUR = "#9e9e9e"
 NO_RESULT = _("No result")
 NO_DATA = _("No data")
+PURPLES = "#fbf7fd #e6dcf0 #ccbbe0 #ad95cc #8d6db5 #6b4599 #45206f"
 DIVERGING = "#2c5fa8 #6f9fd0 #bdd6ea #f5f5f0 #f6c3a5 #e07b5a #b02227"
 
 
@@ -24,6 +26,7 @@ class Scale:
     labels: tuple[StrOrPromise, ...]
     classify: Callable[[Floats], Ints]  # the index of each value's colour; any index for NaN
     unknown_label: StrOrPromise = NO_RESULT
+    edges: tuple[float, ...] = ()  # if it is `stepped`
 
     def colour(self, value: float | None) -> str:
         return (
@@ -43,9 +46,8 @@ def stepped(title: StrOrPromise, edges: tuple[float, ...], colours: str, **more:
         *(f"{a:g} – {b:g}" for a, b in pairwise(edges)),
         f"≧ {edges[-1]:g}",
     )
-    return Scale(
-        title, tuple(colours.split()), labels, lambda values: np.digitize(values, edges), **more
-    )
+    classify = partial(np.digitize, bins=edges)
+    return Scale(title, tuple(colours.split()), labels, classify, edges=edges, **more)
 
 
 def categories(title: StrOrPromise, entries: Mapping[int, tuple[str, StrOrPromise]]) -> Scale:

@@ -1,5 +1,7 @@
 """Carry polygons and cell values onto a mesh."""
 
+from collections.abc import Callable
+
 import numpy as np
 import shapely
 
@@ -56,16 +58,57 @@ def resample_block(source: Mesh, target: Mesh, places: Ints, values: Floats) -> 
         parent = (2 * np.arange(target.side) + 1) * source.side // (2 * target.side)
         listed, dense = listed[np.ix_(parent, parent)], dense[np.ix_(parent, parent)]
     else:
-        parent = (2 * np.arange(source.side) + 1) * target.side // (2 * source.side)
-        owner = (parent[:, None] * target.side + parent).ravel()
+        owner = _parents(target, source, np.arange(source.block_cells))
         known = np.isfinite(dense).ravel()
         logs = np.log(dense.ravel()[known], dtype=np.float64)
-        total = np.bincount(owner[known], logs, target.block_cells)
-        count = np.bincount(owner[known], minlength=target.block_cells)
         listed = np.bincount(owner[places], minlength=target.block_cells) > 0
-        dense = np.exp(total / np.where(count, count, np.nan)).astype(np.float32)
+        dense = np.exp(mean_by_cell(owner[known], logs, target.block_cells)).astype(np.float32)
     kept = np.flatnonzero(listed)
     return kept, dense.ravel()[kept]
+
+
+def _parents(coarse: Mesh, fine: Mesh, places: Ints) -> Ints:
+    """The place in a block's coarse cells that holds the centre of each fine one."""
+    along = (2 * np.arange(fine.side) + 1) * coarse.side // (2 * fine.side)
+    return along[places // fine.side] * coarse.side + along[places % fine.side]
+
+
+def resample_onto(
+    source: Mesh,
+    target: Mesh,
+    places: Ints,
+    values: Floats,
+    combine: Callable[[Ints, Floats, int], Floats],
+) -> Floats:
+    """One block's values on every cell of another mesh, with NaN where there is none.
+
+    A finer cell inherits the value at its centre. For a coarser mesh, `combine` gets the cell that
+    holds each known value, those values, and the number of cells.
+    """
+    if target.side < source.side:
+        known = np.isfinite(values)
+        return combine(_parents(target, source, places[known]), values[known], target.block_cells)
+    dense = np.full(source.block_cells, np.nan, np.float32)
+    dense[places] = values
+    if target == source:
+        return dense
+    return dense[_parents(source, target, np.arange(target.block_cells))]
+
+
+def mean_by_cell(cell: Ints, values: Floats, cells: int) -> Floats:
+    """The mean of each cell's values, or NaN if it has none."""
+    count = np.bincount(cell, minlength=cells)
+    return np.bincount(cell, values, cells) / np.where(count, count, np.nan)
+
+
+def commonest_by_cell(cell: Ints, values: Floats, cells: int) -> Floats:
+    """The value that each cell has most often, the lowest of equals, or NaN if it has none."""
+    if not len(values):
+        return np.full(cells, np.nan)
+    distinct, index = np.unique(values, return_inverse=True)
+    votes = np.bincount(cell * len(distinct) + index, minlength=cells * len(distinct))
+    votes = votes.reshape(cells, -1)
+    return np.where(votes.any(axis=1), distinct[votes.argmax(axis=1)], np.nan)
 
 
 def shift_tokyo_cells(mesh: Mesh, tokyo_keys: Ints) -> tuple[Ints, Ints]:

@@ -113,6 +113,11 @@ def check_area(area: Area, mesh: Mesh, ground: GroundModel) -> None:
         if area.box:
             land_deg2 = min(land_deg2, box_polygon(area.box).area)
         cells = max(cells, round(land_deg2 * mesh.rows_per_deg * mesh.cols_per_deg))
+    check_cell_count(cells)
+
+
+def check_cell_count(cells: int) -> None:
+    """Refuse more cells than a run may have."""
     if cells > MAX_CELLS:
         raise Refusal(
             _(
@@ -158,29 +163,34 @@ def _rasterise(
     return cells, np.array(codes, np.int32)[ranks], cut
 
 
-def cells_of(area: Area, mesh: Mesh, ground: GroundModel) -> AreaCells:
+def cells_of(area: Area, mesh: Mesh, ground: GroundModel, cover: Ints | None = None) -> AreaCells:
     """A cell belongs to the area, and to the town, that holds its centre.
 
     A box takes every cell that has ground data or lies in a town; open sea is left out.
+    The sorted keys in `cover`, if given, say in place of the ground model where there is data.
     """
-    towns = _towns(area, ground)
+    extent = area.box
+    if cover is not None and not (area.codes or area.box):
+        extent = mesh.extent(cover)
+    towns = _towns(Area(area.codes, extent), ground)
     town_keys, town_codes, cut = _rasterise(towns, mesh, area.box)
     blocks: Ints | None
     if area.codes:
         blocks = np.array([block for block, _cells in mesh.split(town_keys)], np.int64)
     else:
-        blocks = blocks_touching(area.box) if area.box else None
+        blocks = blocks_touching(extent) if extent else None
     ground_keys, avs30_m_s = avs30_on(ground, mesh, blocks)
+    data_keys = ground_keys if cover is None else cover
 
     if area.codes:
         keys = town_keys
     elif area.box:
-        keys = ground_keys[mesh.inside(ground_keys, area.box)]
+        keys = data_keys[mesh.inside(data_keys, area.box)]
         # Two sorted runs, which the stable sort merges in one pass.
         keys = np.concatenate([keys, town_keys[~look_up(town_keys, keys)[1]]])
         keys.sort(kind="stable")
     else:
-        keys = ground_keys
+        keys = data_keys
         cut = set(np.unique(town_codes[~look_up(town_keys, keys)[1]]).tolist())
 
     municipality = values_at(keys, town_keys, town_codes, NO_MUNICIPALITY)[0]

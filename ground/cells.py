@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 from core.array_columns import Array, copy_rows, read_blocks
 from engine.arrays import Floats, Ints
 from engine.mesh import MESHES, Box, Mesh, look_up, values_at
-from engine.regrid import resample_block
+from engine.regrid import commonest_by_cell, resample_block, resample_onto
 from ground.geometry import box_polygon
 from ground.models import Basis, GroundBlock, GroundModel
 
@@ -121,3 +121,20 @@ def cell_facts(model: GroundModel, keys: list[int]) -> dict[int, dict[str, Any]]
                 name: column[index].item() for name, column in zip(_TYPES, columns, strict=True)
             }
     return facts
+
+
+def landforms_at(model: GroundModel, mesh: Mesh, keys: Ints) -> Floats | None:
+    """The landform of each of some sorted cells, or NaN. None if no cell has one.
+
+    A cell coarser than the model's takes the commonest of its parts.
+    """
+    if not model.landforms:
+        return None
+    landforms, parts = np.full(len(keys), np.nan, np.float32), dict(mesh.split(keys))
+    for block, (places, codes) in ground_blocks(
+        model, ["place", "landform"], np.array(list(parts))
+    ):
+        known = np.where(codes < 0, np.float32("nan"), codes)
+        dense = resample_onto(MESHES[model.mesh], mesh, places, known, commonest_by_cell)
+        landforms[parts[block]] = dense[keys[parts[block]] - block * mesh.block_cells]
+    return None if np.isnan(landforms).all() else landforms

@@ -10,7 +10,11 @@ class ScenariosConfig(AppConfig):
 
     def ready(self) -> None:
         from imports.registry import register
+        from scenarios.consequences import registry as consequences
         from scenarios.importers import FAULTS
+        from scenarios.shaking.importer import SHAKING
 
         register(FAULTS)
-        import_module("scenarios.runs.station_values")  # it listens for new observations
+        register(SHAKING)
+        consequences.load_all()
+        import_module("scenarios.shaking.station_values")  # it listens for new observations

@@ -33,7 +33,7 @@ def describe_area(area: Area, town_names: Mapping[str, str], most: int | None = 
 
 
 def default_name(scenario: Scenario, has_faults: bool = False) -> str:
-    """For a scenario that may not be saved yet, and so can't say if it has several faults."""
+    """A name from the source and the area. `has_faults` is for a scenario not yet saved."""
     source, area = scenario.source(), scenario.area()
     if source:
         title = (

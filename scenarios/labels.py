@@ -7,7 +7,7 @@ from django_stubs_ext import StrOrPromise
 from core.language import translate
 from engine.method import AMPLIFICATIONS, ATTENUATIONS, INTENSITY_RELATIONS
 
-CUSTOM_METHOD = "custom"
+CUSTOM_METHOD, IMPORTED_METHOD = "custom", "imported"
 PRESET_LABELS = {
     "standard": _("Standard (current formulas)"),
     "legacy": _("Legacy (1994 and 1999 formulas)"),
@@ -17,7 +17,10 @@ PRESET_LABELS = {
     "stochastic": _("Detailed: stochastic Green's functions alone (quick)"),
     "hybrid": _("Detailed: hybrid, with 3-D waves (minutes to hours)"),
 }
-METHOD_LABELS = PRESET_LABELS | {CUSTOM_METHOD: _("Formulas chosen individually")}
+METHOD_LABELS = PRESET_LABELS | {
+    CUSTOM_METHOD: _("Formulas chosen individually"),
+    IMPORTED_METHOD: _("Imported as it is"),
+}
 
 _lazily = lazy(translate, str)
 

@@ -16,17 +16,9 @@ from engine.mesh import MESHES
 from engine.method import PRESETS
 from ground.cells import cell_facts, ground_blocks
 from ground.labels import landform_label
-from ground.maps.scales import AVS30
+from ground.maps.scales import AVS30, landform_colour
 from ground.models import Basis, Borehole, GroundModel
-from imports.formats.landforms import CABINET_OFFSET
 
-# By JCODE: mountains brown, volcanoes red, terraces orange, lowlands green, made land violet.
-_LANDFORM_COLOURS = (
-    "#dfeaf2 #7a5c3e #a88860 #c9ab7c #a23b3b #cf7468 #e3a79a #d9822b #f0a94b #f7d27a #7fb069 "
-    "#b5d96b "
-    "#f2ef7a #4fae9b #2b7a9b #8fd3d0 #e8e0a8 #fff7c9 #b8e0c2 #8f7fc4 #c77dba #555555 #c9c9b0 "
-    "#6fa8dc #a4c8ec"
-)
 _BASIS_COLOURS = ("#d9e2ea", "#b5d96b", "#f7d27a", "#f0a94b", "#c8200a", "#45206f", "#0a8f9e")
 
 
@@ -54,10 +46,7 @@ def _change_percent(model: GroundModel, other: GroundModel, grid: Grid) -> Float
 
 def _landform_scale(model: GroundModel) -> Scale:
     """With the classes that the model has, since its two numberings can't share a legend."""
-    colours = {
-        code: _LANDFORM_COLOURS.split()[code % CABINET_OFFSET % 25] for code in model.landforms
-    }
-    entries = {code: (colour, landform_label(code)) for code, colour in colours.items()}
+    entries = {code: (landform_colour(code), landform_label(code)) for code in model.landforms}
     return categories(_("Landform"), entries)
 
 

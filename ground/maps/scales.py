@@ -9,6 +9,7 @@ from core.scales import NO_DATA, Scale, stepped
 from engine.jma import CLASSES, class_index
 from engine.mesh import Mesh
 from ground.labels import CLASS_LABELS
+from imports.formats.landforms import CABINET_OFFSET
 
 _REDS = "#fffaf0 #fee8b6 #fdc171 #f98f45 #e5542b #b31f1b #670b12"
 
@@ -64,3 +65,17 @@ PGV = stepped(
     (1, 2, 5, 10, 20, 30, 50, 75, 100),
     "#f7fbe1 #e3f0b2 #b9dfa0 #7cc79b #48ab9f #2f88a5 #35639f #433f8a #471f66 #2d0a3c",
 )
+
+
+# By JCODE: mountains brown, volcanoes red, terraces orange, lowlands green, made land violet.
+_LANDFORM_COLOURS = (
+    "#dfeaf2 #7a5c3e #a88860 #c9ab7c #a23b3b #cf7468 #e3a79a #d9822b #f0a94b #f7d27a #7fb069 "
+    "#b5d96b "
+    "#f2ef7a #4fae9b #2b7a9b #8fd3d0 #e8e0a8 #fff7c9 #b8e0c2 #8f7fc4 #c77dba #555555 #c9c9b0 "
+    "#6fa8dc #a4c8ec"
+)
+
+
+def landform_colour(code: int) -> str:
+    """The colour of a JCODE, or of one of the Cabinet Office's classes."""
+    return _LANDFORM_COLOURS.split()[code % CABINET_OFFSET % 25]

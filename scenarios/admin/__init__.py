@@ -10,6 +10,7 @@ from scenarios.admin import (
     run_jobs,
     saved_query,
     scenario,
+    shaking_map,
 )
 
 __all__ = [
@@ -22,4 +23,5 @@ __all__ = [
     "run_jobs",
     "saved_query",
     "scenario",
+    "shaking_map",
 ]

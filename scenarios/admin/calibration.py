@@ -19,8 +19,8 @@ from imports.fields import parsed_field
 from imports.formats import values
 from scenarios.comparison.calibrate import calibrate, relation_of
 from scenarios.comparison.data import peak_verdict
-from scenarios.comparison.plots import draw_amplification
 from scenarios.models import Calibration, FittedAmplification, Run
+from scenarios.pages.comparison_charts import draw_amplification
 
 
 class CalibrationForm(forms.ModelForm[Calibration]):

@@ -19,7 +19,7 @@ from engine.waves.characterised import CharacterisedSource
 from engine.waves.placing import COUNTS
 from scenarios.forms.case import CaseForm, preview
 from scenarios.models import SourceCase
-from scenarios.waves.charts import draw_source, source_size_in
+from scenarios.pages.wave_charts import draw_source, source_size_in
 from scenarios.waves.sheet import parameter_sheet
 
 

@@ -13,10 +13,10 @@ from core.charts import png_response
 from core.pages import PagesAdmin, require
 from engine.messages import Refusal
 from imports.formats import values
-from scenarios.comparison import plots
 from scenarios.comparison.data import Comparison
-from scenarios.comparison.page import comparison_context
 from scenarios.models import Run
+from scenarios.pages import comparison_charts
+from scenarios.pages.comparison import comparison_context
 from stations.models import Observation
 
 
@@ -55,9 +55,11 @@ class ComparisonPages(PagesAdmin):
             )
         except Refusal:
             raise Http404 from None
-        if plot not in plots.PLOTS or not comparison.scatter:
+        if plot not in comparison_charts.PLOTS or not comparison.scatter:
             raise Http404
-        return png_response(partial(plots.PLOTS[plot], comparison), plots.SIZE_IN)
+        return png_response(
+            partial(comparison_charts.PLOTS[plot], comparison), comparison_charts.SIZE_IN
+        )
 
     def exclude_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         """Exclude an observation with a reason, or take one back."""

@@ -49,7 +49,16 @@ class FaultAdmin(PagesAdmin):
     def get_fields(self, request: HttpRequest, obj: Fault | None = None) -> Any:
         magnitude = ("mw", "mj") if obj and obj.mj else "mw"
         place = ("lat_deg", "lon_deg")
-        return ("code", "name", magnitude, ("event_type", "shape"), place, "depth_km", "notes")
+        return (
+            "code",
+            "name",
+            magnitude,
+            ("event_type", "shape"),
+            place,
+            "depth_km",
+            "probability_30y",
+            "notes",
+        )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Fault]:
         return super().get_queryset(request).defer("points", "footprint")

@@ -19,12 +19,13 @@ from scenarios.admin.comparison import ComparisonPages
 from scenarios.admin.run_actions import RunActions, finished
 from scenarios.admin.waves import WavePages
 from scenarios.admin.worst import WorstPage
-from scenarios.damage.tables import DEFAULT_RETROFIT_PERCENT
-from scenarios.exports.formats import FORMATS, TABLES, file_name, table_rows
-from scenarios.maps.layers import DEFAULT_REACH, REACHABLE, layers_of, sample_layer
+from scenarios.consequences.base import DEFAULT_RETROFIT_PERCENT
+from scenarios.exports.formats import FORMATS, file_name, table_names, table_rows
+from scenarios.maps.layers import DEFAULT_REACH, REACHABLE, layer_values, layers_of
 from scenarios.maps.run_map import describe_cell, outside_area
 from scenarios.models import Run
-from scenarios.runs.page import page_context
+from scenarios.pages.run import page_context
+from scenarios.results.quantities import quantities_of
 from scenarios.templatetags.runs import class_badge, run_badges
 
 
@@ -137,7 +138,7 @@ class RunAdmin(ComparisonPages, RunActions, WavePages, WorstPage, JobAdmin):
         run = finished(pk)
         if not (chosen := layers_of(run).get(layer)):
             raise Http404
-        return tile_response(sample_layer(run, layer, tile_grid(**tile)), chosen.scale)
+        return tile_response(layer_values(run, chosen, tile_grid(**tile)), chosen.scale)
 
     def towns_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         from scenarios.results import read
@@ -153,7 +154,7 @@ class RunAdmin(ComparisonPages, RunActions, WavePages, WorstPage, JobAdmin):
 
     def csv_view(self, request: HttpRequest, pk: int, table: str) -> StreamingHttpResponse:
         run = finished(pk)
-        if table not in TABLES:
+        if table not in table_names() and all(table != q.consequence for q in quantities_of(run)):
             raise Http404
         return csv_response(
             table_rows(run, table, _retrofit_percent(request)), file_name(run, "csv", table)

@@ -17,8 +17,9 @@ from core.tiles import tile_grid, tile_response
 from scenarios.exports.formats import FORMATS
 from scenarios.exports.jobs import start_export
 from scenarios.models import Run
-from scenarios.runs import curation, difference
-from scenarios.runs.again import scenario_from
+from scenarios.pages import difference
+from scenarios.runs import curation
+from scenarios.runs.rerun import scenario_from
 from scenarios.runs.verify import start_verification
 
 Action = Callable[[HttpRequest, Run], HttpResponse | None]

@@ -19,9 +19,11 @@ from scenarios.forms.scenario import (
     METHOD_FIELDS,
     WAVE_FIELDS,
     ScenarioForm,
+    setting_fields,
 )
 from scenarios.models import Run, Scenario
-from scenarios.runs.again import changes_since
+from scenarios.options import SETTINGS
+from scenarios.runs.rerun import changes_since
 from scenarios.runs.start import estimate_scenario, start_run
 
 _AREA_FIELDS = ("area_kind", "prefectures", "municipalities", "box")
@@ -32,7 +34,7 @@ class ScenarioAdmin(PagesAdmin):
     keeps_history = True
     form = ScenarioForm
     change_form_template = "scenarios/scenario_form.html"
-    autocomplete_fields = ("fault", "earthquake", "faults")
+    autocomplete_fields = ("fault", "earthquake", "shaking_map", "faults")
     list_display = ("name", "source_code", "area", "mesh", "preset", "latest_run")
     list_filter = ("preset", "mesh")
     list_per_page = 25
@@ -43,6 +45,12 @@ class ScenarioAdmin(PagesAdmin):
     def has_run_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm("scenarios.add_run")
 
+    def get_form(
+        self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any
+    ) -> Any:
+        with_settings = type(ScenarioForm.__name__, (ScenarioForm,), setting_fields())
+        return super().get_form(request, obj, change, **{"form": with_settings} | kwargs)
+
     def get_fieldsets(self, request: HttpRequest, obj: Scenario | None = None) -> Any:
         editable = not obj or self.has_change_permission(request, obj)
         return (
@@ -50,9 +58,10 @@ class ScenarioAdmin(PagesAdmin):
                 None,
                 {
                     "fields": (
-                        *["source_kind"] * editable,
+                        *(["source_kind"] if editable else []),
                         "fault",
                         "earthquake",
+                        "shaking_map",
                         "condition",
                         "within_km",
                         "faults",
@@ -77,13 +86,13 @@ class ScenarioAdmin(PagesAdmin):
                     "classes": () if obj and obj.method() != PRESETS[obj.preset] else ["collapse"],
                 },
             ),
-            (_("Damage estimate"), {"fields": DAMAGE_FIELDS}),
+            (_("Damage estimate"), {"fields": (*DAMAGE_FIELDS, *(SETTINGS if editable else ()))}),
         )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Scenario]:
         latest = Run.objects.filter(scenario=OuterRef("pk")).order_by("-id").values("pk")[:1]
         scenarios = super().get_queryset(request).annotate(latest_run_id=Subquery(latest))
-        return scenarios.select_related("fault", "earthquake").defer(
+        return scenarios.select_related("fault", "earthquake", "shaking_map").defer(
             "fault__points", "fault__footprint"
         )
 

@@ -11,15 +11,13 @@ from core.pages import PagesAdmin
 from scenarios.admin.run_actions import finished
 from scenarios.exports.formats import file_name
 from scenarios.models import Run
-from scenarios.waves import charts, tables
-from scenarios.waves.snapshot import frozen_source
+from scenarios.pages import wave_charts, wave_tables
+from scenarios.waves.frozen import characterised_source, waves_of
 
 
 def _detailed(pk: int, site: int | None = None) -> Run:
     run = finished(pk)
-    if not run.is_detailed or not (
-        site is None or 1 <= site <= len(run.snapshot["waves"]["sites"])
-    ):
+    if not run.is_detailed or not (site is None or 1 <= site <= len(waves_of(run.frozen)["sites"])):
         raise Http404
     return run
 
@@ -35,16 +33,20 @@ class WavePages(PagesAdmin):
         ]
 
     def source_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        source = frozen_source(_detailed(pk).snapshot)
-        return png_response(partial(charts.draw_source, source), charts.source_size_in(source))
+        source = characterised_source(_detailed(pk).frozen)
+        return png_response(
+            partial(wave_charts.draw_source, source), wave_charts.source_size_in(source)
+        )
 
     def check_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        return png_response(partial(charts.draw_check, _detailed(pk)), charts.CHECK_IN)
+        return png_response(partial(wave_charts.draw_check, _detailed(pk)), wave_charts.CHECK_IN)
 
     def site_view(self, request: HttpRequest, pk: int, site: int) -> HttpResponse:
-        row = tables.sites_of(_detailed(pk, site), series=True, number=site)[0]
-        return png_response(partial(charts.draw_site, row), charts.SITE_IN)
+        row = wave_tables.sites_of(_detailed(pk, site), series=True, number=site)[0]
+        return png_response(partial(wave_charts.draw_site, row), wave_charts.SITE_IN)
 
     def site_csv_view(self, request: HttpRequest, pk: int, site: int) -> StreamingHttpResponse:
         run = _detailed(pk, site)
-        return csv_response(tables.wave_table(run, site), file_name(run, "csv", f"site-{site}"))
+        return csv_response(
+            wave_tables.wave_table(run, site), file_name(run, "csv", f"site-{site}")
+        )

@@ -6,7 +6,7 @@ from scenarios.api.faults import Faults
 from scenarios.api.jobs import Exports, Verifications
 from scenarios.api.runs import Runs
 from scenarios.api.scenarios import Scenarios
-from scenarios.models import CollapseCurves
+from scenarios.models import CollapseCurves, ShakingMap
 
 ENDPOINTS = {
     "faults": Faults,
@@ -16,4 +16,7 @@ ENDPOINTS = {
     "exports": Exports,
     "verifications": Verifications,
     "collapse-curves": listing(CollapseCurves, "curves", "zero_below", "frozen_above"),
+    "shaking-maps": listing(
+        ShakingMap, "code", "credit", "notes", "mesh", "measures", "cells", filters=("code",)
+    ),
 }

@@ -14,6 +14,7 @@ from imports.formats.reading import Place
 from scenarios.faults import store_fault
 from scenarios.models import Fault
 from scenarios.models.fault import PLANE_FIELDS
+from scenarios.options import PROBABILITY
 
 
 class PlaceSerializer(serializers.Serializer[Any]):
@@ -57,6 +58,7 @@ class FaultSerializer(FaultSummarySerializer):
     """Give `planes` or `points`; one point is a point source."""
 
     mw = number(values.MW)
+    probability_30y = number(PROBABILITY, required=False, allow_null=True)
     depth_km = number(values.DEPTH_KM, source="stated_depth_km", required=False, allow_null=True)
     planes = serializers.ListSerializer[Any](
         child=PlaneSerializer(), required=False, max_length=limits.PLANES_PER_FAULT
@@ -70,7 +72,14 @@ class FaultSerializer(FaultSummarySerializer):
     warnings = serializers.SerializerMethodField()
 
     class Meta(FaultSummarySerializer.Meta):
-        fields = (*FaultSummarySerializer.Meta.fields, "depth_km", "planes", "points", "warnings")
+        fields = (
+            *FaultSummarySerializer.Meta.fields,
+            "depth_km",
+            "planes",
+            "points",
+            "warnings",
+            "probability_30y",
+        )
 
     def get_warnings(self, fault: Fault) -> list[str]:
         return [translate(message) for _index, message in stray_planes(fault.source().planes)]
@@ -111,6 +120,7 @@ class FaultSerializer(FaultSummarySerializer):
         )
         code, name = (given.get(field, getattr(instance, field)) for field in ("code", "name"))
         instance.notes = given.get("notes", instance.notes)
+        instance.probability_30y = given.get("probability_30y", instance.probability_30y)
         mj = instance.mj if source.mw == instance.mw else None
         store_fault(
             instance, FaultRecord(code, name, source, Place(), (), tuple(rakes_deg), mj), None

@@ -50,7 +50,7 @@ class VerificationSerializer(JobSerializer):
 
     class Meta:
         model = Verification
-        fields = read_only_fields = (*JOB_FIELDS, "run", "finding")
+        fields = read_only_fields = (*JOB_FIELDS, "run", "verdict", "finding")
 
 
 class Verifications(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint):

@@ -13,28 +13,42 @@ from ground.prefectures import city_code
 from imports.formats import values
 from scenarios.exports.cells import listed, named_cells
 from scenarios.models import Run
+from scenarios.results.quantities import cell_quantities, totalled_quantities
+
+QUANTITIES = "quantities"  # the key under which a row carries them
 
 
-def row_serializer(name: str, text: str = "", numbers: str = "", counts: str = "") -> Any:
+class RowSerializer(serializers.Serializer[Any]):
+    """A row may also have fields named after the run's `quantities`."""
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        return super().to_representation(instance) | instance.get(QUANTITIES, {})
+
+
+def row_serializer(
+    name: str, text: str = "", numbers: str = "", counts: str = "", times: str = ""
+) -> Any:
     """For rows of a view, from the names of its columns. Any of them may be null."""
     kinds = (
         (text, serializers.CharField),
         (counts, serializers.IntegerField),
         (numbers, serializers.FloatField),
+        (times, serializers.DateTimeField),
     )
     fields = {
         column: kind(allow_null=True, read_only=True)
         for names, kind in kinds
         for column in names.split()
     }
-    return type(f"{name}Serializer", (serializers.Serializer,), fields)
+    return type(f"{name}Serializer", (RowSerializer,), fields)
 
 
 CellSerializer = row_serializer(
     "Cell",
     "mesh_code municipality_code municipality intensity_class governing_source",
     "lat lon avs30 distance_km pgv_bedrock pgv pga intensity sigma_log10 "
-    "population buildings collapse_rate collapsed_buildings",
+    "population buildings collapse_rate collapsed_buildings pgv_engineering bedrock_vs "
+    "residual_log10 correction_log10 landform",
 )
 # The last part of each path under /runs/ID/, with its view and its rows.
 VIEWS = {
@@ -70,6 +84,7 @@ VIEWS = {
             "distance_km avs30 pgv_computed pgv_observed residual_log10 loo_residual_log10 "
             "pgv_corrected"
             " pga_computed pga_observed intensity_computed intensity_observed",
+            times="as_of",
         ),
     ),
     "damage": (
@@ -111,11 +126,31 @@ VIEWS = {
             "site_number",
         ),
     ),
+    "quantities": (
+        "quantity",
+        row_serializer("Quantity", "quantity label label_en unit total consequence"),
+    ),
     "left_out": (
         "station_left_out",
         row_serializer("StationLeftOut", "station_code station cause reason"),
     ),
 }
+
+
+def with_totals(run: Run, municipalities: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Rows of `reports.municipality_summary`, with the totals that it has no column for."""
+    quantities = totalled_quantities(run)
+    return [
+        row
+        | {
+            QUANTITIES: {
+                each.total_name: each.totals.get(row["municipality_code"])
+                for each in quantities
+                if each.total_name not in row
+            }
+        }
+        for row in municipalities
+    ]
 
 
 class PointQuery(serializers.Serializer[Any]):
@@ -186,6 +221,7 @@ def find_cells(run: Run, query: dict[str, Any]) -> tuple[list[dict[str, Any]], i
         )
         towns = {town for town in known if codes & {town, town[:2], city_code(town)}}
     rows: list[dict[str, Any]] = []
+    quantity_names = [quantity.name for quantity in cell_quantities(run)]
     for cells in named_cells(run, blocks):
         wanted = cells["key"] > query["after"]
         for box in boxes:
@@ -194,7 +230,9 @@ def find_cells(run: Run, query: dict[str, Any]) -> tuple[list[dict[str, Any]], i
             wanted &= [code in towns for code in cells["municipality_code"]]
         taken = np.flatnonzero(wanted)[: size + 1 - len(rows)]
         columns = (listed(column[taken]) for column in cells.values())
-        rows += [dict(zip(cells, row, strict=True)) for row in zip(*columns, strict=True)]
+        for values_of_cell in zip(*columns, strict=True):
+            row = dict(zip(cells, values_of_cell, strict=True))
+            rows.append(row | {QUANTITIES: {name: row[name] for name in quantity_names}})
         if len(rows) > size:
             return rows[:size], rows[size - 1]["key"]
     return rows, None

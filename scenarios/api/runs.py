@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
@@ -20,6 +21,8 @@ from scenarios.runs import curation
 from scenarios.runs.verify import start_verification
 from scenarios.runs.worst import worst_for_point, worst_for_town
 
+Rows = list[dict[str, Any]]
+
 
 class RunSerializer(JobSerializer):
     warnings = serializers.SerializerMethodField()
@@ -32,6 +35,7 @@ class RunSerializer(JobSerializer):
                 "scenario",
                 "scenario_name",
                 "reason",
+                "kind",
                 "source_code",
                 "method",
                 "mesh",
@@ -66,16 +70,18 @@ class WorstQuery(results.PointQuery):
 WorstSerializer = results.row_serializer("Worst", "scenario source", "intensity pgv", "run_id")
 
 
-def _view_action(name: str, order: str = "") -> Any:
+def _view_action(
+    name: str, order: str = "", extend: Callable[[Run, Rows], Rows] | None = None
+) -> Any:
+    """An endpoint for a run's rows of a view, which `extend` may add to."""
     view, serializer = results.VIEWS[name]
     order = order or ", ".join(list(serializer().fields)[:2])
 
     def rows(self: "Runs", request: Request, pk: int) -> Response:
         run = self.get_object()
         run.require_results()
-        response = self.paged(
-            select(f"SELECT * FROM reports.{view} WHERE run_id = %s ORDER BY {order}", [run.pk])
-        )
+        found = select(f"SELECT * FROM reports.{view} WHERE run_id = %s ORDER BY {order}", [run.pk])
+        response = self.paged(extend(run, found) if extend else found)
         response.data["uses_sample"] = run.uses_sample
         return response
 
@@ -111,7 +117,8 @@ class Runs(
         "comment": "scenarios.add_runcomment",
     }
 
-    municipalities = _view_action("municipalities")
+    municipalities = _view_action("municipalities", extend=results.with_totals)
+    quantities = _view_action("quantities", "position")
     classes = _view_action("classes")
     sources = _view_action("sources")
     comparison = _view_action("comparison")

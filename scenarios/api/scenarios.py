@@ -1,3 +1,4 @@
+from copy import copy
 from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
@@ -7,12 +8,11 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.api import Endpoint, checked, number
-from engine.method import DETAILED
+from core.api import Endpoint, number
 from ground.areas import parse_box
 from imports.formats import values
 from scenarios.api.runs import RunSerializer
-from scenarios.forms.scenario import BENEATH_FIELDS, DAMAGE_FIELDS, NUMBERS, WAVE_FIELDS
+from scenarios.forms.scenario import BENEATH_FIELDS, DAMAGE_FIELDS, WAVE_FIELDS
 from scenarios.models import Scenario
 from scenarios.runs.start import estimate_scenario, start_run
 from scenarios.waves.inputs import MOST_SITES
@@ -30,13 +30,14 @@ class SiteSerializer(serializers.Serializer[Any]):
 
 
 class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
-    """Give `fault` or `earthquake`; or the maximum of `faults`, `within_km` and `beneath`."""
+    """Give `fault`, `earthquake` or `shaking_map`; or any of `faults`, `within_km`, `beneath`."""
 
     within_km = number(values.REACH_KM, required=False, allow_null=True)
     area_codes = serializers.ListField(
         child=serializers.CharField(max_length=6), required=False, max_length=3_000
     )
     sites = serializers.ListField(child=SiteSerializer(), required=False, max_length=MOST_SITES)
+    settings = serializers.DictField(child=serializers.FloatField(), required=False)
     box_deg = serializers.ListField(
         child=serializers.FloatField(), min_length=4, max_length=4, required=False, allow_null=True
     )
@@ -47,13 +48,11 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
             *("id", "name", "purpose", "fault", "earthquake", "condition", "faults", "within_km"),
             *("area_codes", "box_deg", "mesh", "ground", "preset", "attenuation", "amplification"),
             *("fitted_amplification", "intensity", "cap_mw", "updated_at"),
+            *("shaking_map", "settings"),
             *BENEATH_FIELDS,
             *DAMAGE_FIELDS,
             *WAVE_FIELDS,
         )
-        extra_kwargs: ClassVar = {
-            name: {"validators": [checked(parse)]} for name, parse in NUMBERS.items()
-        }
 
     def validate_area_codes(self, codes: list[str]) -> list[str]:
         return sorted(set(map(values.area_code, codes)))
@@ -64,39 +63,11 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
         return box
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        def value(name: str) -> Any:
-            return attrs[name] if name in attrs else getattr(self.instance, name, None)
-
-        faults = (
-            attrs["faults"]
-            if "faults" in attrs
-            else self.instance and self.instance.faults.exists()
-        )
-        kinds = (
-            value("fault"),
-            value("earthquake"),
-            faults or value("beneath") or value("within_km") is not None,
-        )
-        problems = {
-            "fault": sum(map(bool, kinds)) != 1 and _("Give one kind of source."),
-            "condition": value("condition")
-            and not value("earthquake")
-            and _("Only an earthquake has observations to correct by."),
-            "preset": value("preset") in DETAILED
-            and not value("fault")
-            and _("The detailed method needs a crustal fault made of planes."),
-            "case": value("case")
-            and value("case").fault != value("fault")
-            and _("This source case belongs to another fault."),
-            "box_deg": value("box_deg")
-            and value("area_codes")
-            and _("Give either codes or a box."),
-            "fitted_amplification": value("amplification")
-            and value("fitted_amplification")
-            and _("Choose only one amplification."),
-        }
-        if problems := {name: text for name, text in problems.items() if text}:
-            raise serializers.ValidationError(problems)
+        """Check the scenario as it would be after this change, by its own rules."""
+        scenario = copy(self.instance) if isinstance(self.instance, Scenario) else Scenario()
+        for name, value in attrs.items():
+            setattr(scenario, "chosen_faults" if name == "faults" else name, value)
+        scenario.clean()
         return attrs
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
@@ -58,6 +59,16 @@ class Comparison:
 
     def column(self, name: str) -> Floats:
         return np.array([row[name] for row in self.rows], np.float64)
+
+    @cached_property
+    def as_of_text(self) -> str:
+        """When the comparison last changed: later imports may extend it, unlike the run itself."""
+        moment = self.rows[0]["as_of"] if self.rows else None
+        return f"{timezone.localtime(moment):%Y-%m-%d %H:%M:%S}" if moment else ""
+
+    def as_of_sentence(self) -> str:
+        text = _("This comparison is as of %(time)s. Observations imported later will extend it.")
+        return text % {"time": self.as_of_text} if self.as_of_text else ""
 
     @cached_property
     def residuals(self) -> Floats:

@@ -8,12 +8,15 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from core.excel import WORKBOOK_TYPE, excel_csv
-from scenarios.comparison.page import station_table
-from scenarios.damage.tables import DEFAULT_RETROFIT_PERCENT, damage_tables
+from scenarios.consequences import registry
+from scenarios.consequences.base import DEFAULT_RETROFIT_PERCENT
+from scenarios.consequences.tables import damage_tables
 from scenarios.exports import picture, raster, report, vector, workbook
-from scenarios.exports.tables import Row, cell_table, fault_table, municipality_table, with_notice
+from scenarios.exports.cells import cell_table
 from scenarios.models import Run
-from scenarios.waves.tables import site_table, spectrum_table, wave_table
+from scenarios.pages.comparison import station_table
+from scenarios.pages.tables import Row, fault_table, municipality_table, with_notice
+from scenarios.pages.wave_tables import site_table, spectrum_table, wave_table
 
 _OF_SHAKING: dict[str, Callable[[Run], Iterator[Row]]] = {
     "cells": cell_table,
@@ -25,6 +28,11 @@ _OF_SHAKING: dict[str, Callable[[Run], Iterator[Row]]] = {
     "waves": wave_table,
 }
 TABLES = (*_OF_SHAKING, "collapse", "retrofit", "population", "facility-classes", "facilities")
+
+
+def table_names() -> list[str]:
+    """Every table that CSV can hold: those above, and one for each other consequence."""
+    return list(dict.fromkeys([*TABLES, *(each.name for each in registry.newest())]))
 
 
 def table_rows(
@@ -69,5 +77,5 @@ FORMATS = {
 
 
 def file_name(run: Run, suffix: str, table: str = "") -> str:
-    parts = ["run", str(run.pk), table, "sample" * run.uses_sample]
+    parts = ["run", str(run.pk), table, "sample" if run.uses_sample else ""]
     return f"{'-'.join(filter(None, parts))}.{suffix}"

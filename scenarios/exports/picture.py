@@ -1,4 +1,4 @@
-"""A run's intensity map as a picture."""
+"""A run's map as a picture."""
 
 import json
 from collections.abc import Callable
@@ -11,16 +11,20 @@ import numpy as np
 import shapely
 from django.contrib.staticfiles import finders
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 from shapely.geometry import shape
 
 from core.charts import png
 from core.tiles import Grid, paint
 from engine.mesh import Box
-from scenarios.exports.tables import short_notice
+from engine.messages import Message, Refusal
 from scenarios.faults import footprint, plane_edges
-from scenarios.maps.layers import layers_of, sample_layer
+from scenarios.maps.layers import layer_name, layer_values, layers_of
 from scenarios.maps.run_map import drawn_sources
 from scenarios.models import Run
+from scenarios.pages.conditions import credits_of
+from scenarios.pages.tables import short_notice
+from scenarios.results.quantities import cell_quantities
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -146,7 +150,8 @@ def draw_map(run: Run, figure: "Figure", *, titled: bool = True, layer: str = "i
     from scenarios.results import read
 
     axes, view = figure.subplots(), _view(run)
-    scale = layers_of(run)[layer].scale
+    chosen = layers_of(run)[layer_name(layer)]
+    scale = chosen.scale
     share = (np.arange(_PIXELS) + 0.5) / _PIXELS
     grid = Grid(
         view.north_deg - share * (view.north_deg - view.south_deg),
@@ -154,7 +159,7 @@ def draw_map(run: Run, figure: "Figure", *, titled: bool = True, layer: str = "i
     )
     _land(axes)
     edges = view.west_deg, view.east_deg, view.south_deg, view.north_deg
-    image = paint(sample_layer(run, layer, grid), scale).convert("RGBA")
+    image = paint(layer_values(run, chosen, grid), scale).convert("RGBA")
     axes.imshow(image, extent=edges, interpolation="nearest", zorder=1)
     towns = read.outlines(run.pk)
     _lines(axes, [town.outline for town in towns], color="#333333", linewidth=0.4, zorder=2)
@@ -202,7 +207,7 @@ def draw_map(run: Run, figure: "Figure", *, titled: bool = True, layer: str = "i
             0.5, 0.97, notice, ha="center", va="top", bbox=box, transform=axes.transAxes, zorder=8
         )
     credits = [
-        run.provenance["ground"]["credit"],
+        *credits_of(run),
         _("Rough coastline: JMA"),
         f"SHA-256 {run.input_checksum[:16]}",
     ]
@@ -211,5 +216,13 @@ def draw_map(run: Run, figure: "Figure", *, titled: bool = True, layer: str = "i
         axes.set_title(str(run)[:48])
 
 
-def write_png(run: Run, path: Path, progress: Callable[[float], None]) -> None:
-    path.write_bytes(png(partial(draw_map, run), SIZE_IN))
+def write_png(
+    run: Run, path: Path, progress: Callable[[float], None], layer: str = "intensity"
+) -> None:
+    """Write the map of one quantity."""
+    if layer_name(layer) not in layers_of(run):
+        names = ", ".join(each.name for each in cell_quantities(run) if each.scale)
+        raise Refusal(
+            Message(gettext_noop("This run has no such map. It has: %(names)s"), names=names)
+        )
+    path.write_bytes(png(partial(draw_map, run, layer=layer), SIZE_IN))

@@ -1,4 +1,4 @@
-"""A run as a GeoTIFF: a pixel for each cell, and a band for each value."""
+"""A run as a GeoTIFF: a pixel for each cell, and a band for each quantity."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -10,9 +10,12 @@ from engine.mesh import MESHES
 from ground.geometry import SRID
 from scenarios.exports.vector import about
 from scenarios.models import Run
+from scenarios.quantities import in_order
+from scenarios.results.quantities import cell_quantities
 
+# These come first, where the run has them. The file's metadata names every band.
 BANDS = ("intensity", "pgv", "pga", "avs30", "sigma_log10")
-_DAMAGE_BANDS = ("population", "buildings", "collapse_rate")
+_FIRST = (*BANDS, "population", "buildings", "collapse_rate")
 NO_DATA = -9999.0
 
 
@@ -20,7 +23,7 @@ def write_geotiff(run: Run, path: Path, progress: Callable[[float], None]) -> No
     from scenarios.results import read
 
     assert run.extent
-    columns = [*BANDS, *(name for name in _DAMAGE_BANDS if name in read.columns_of(run))]
+    columns = [quantity.name for quantity in in_order(cell_quantities(run), _FIRST)]
     mesh, (west, south, east, north) = MESHES[run.mesh], run.extent.extent
     (bottom, top), (left, right) = (
         ends.tolist() for ends in mesh.locate([south, north], [west, east])

@@ -14,28 +14,33 @@ from core.charts import Draw, png
 from core.language import in_my_language
 from engine.jma import CLASSES, intensity_class
 from ground.labels import CLASS_LABELS, EVENT_TYPE_LABELS
+from scenarios.consequences import registry
 from scenarios.exports import picture
-from scenarios.exports.report_blocks import Block, block, class_cell, pictures, table_block
+from scenarios.exports.report_blocks import Block, Figure, block, class_cell, pictures, table_block
 from scenarios.exports.report_comparison import comparison_chapter
 from scenarios.exports.report_damage import damage_chapters
-from scenarios.exports.report_waves import limits_of_waves, source_chapter, wave_chapters
-from scenarios.exports.tables import (
+from scenarios.exports.report_waves import source_chapter, wave_chapters
+from scenarios.maps.layers import DEFAULT_REACH, reach_label
+from scenarios.models import Run
+from scenarios.models.scenario import DETAILED_METHOD, EARTHQUAKE, MAXIMUM
+from scenarios.pages.conditions import conditions, input_files
+from scenarios.pages.tables import (
     municipality_figures,
     sample_notices,
     short_notice,
     towns_by_faults,
 )
-from scenarios.maps.layers import DEFAULT_REACH, reach_label
-from scenarios.models import Run
-from scenarios.runs.cautions import SAMPLE_CODES
-from scenarios.runs.page import conditions, input_files
+from scenarios.results.quantities import quantities_of
+from scenarios.runs.data_warnings import SAMPLE_CODES
+from scenarios.shaking.registry import kind_of
 from stations.maps import intensity_figure
 
 _FAULT_COLUMNS = 7
 
 
 def _sources(run: Run) -> Iterator[Block]:
-    sources = run.frozen_sources()
+    if not (sources := run.frozen_sources()):
+        return
     yield block("heading", _("Source"))
     yield table_block(
         "lLlrr",
@@ -45,7 +50,7 @@ def _sources(run: Run) -> Iterator[Block]:
             for code, name, s in sources
         ),
     )
-    if not run.is_maximum and (planes := sources[0][2].planes):
+    if run.frozen.source and (planes := run.frozen_source().planes):
         headings = (
             "fault plane",
             "latitude",
@@ -86,6 +91,8 @@ def _method(run: Run) -> Iterator[Block]:
 
 def _municipalities(run: Run) -> Iterator[Block]:
     classes = [name for name in reversed(CLASSES) if run.totals["class_area_km2"][name]]
+    places = municipality_figures(run)
+    has_sigma = "range" in places[-1]
 
     def row(town: dict[str, Any]) -> list[object]:
         areas_km2 = [town["class_area_km2"].get(name) for name in classes]
@@ -95,33 +102,33 @@ def _municipalities(run: Run) -> Iterator[Block]:
             town["name"],
             class_cell(highest),
             intensity_figure(town["intensity_max"]),
-            town.get("range"),
-            town.get("chance"),
+            *([town.get("range"), town.get("chance")] if has_sigma else []),
             *(f"{area:,.1f}" if area else "" for area in areas_km2),
         ]
 
     yield block("heading", _("Intensity by municipality"))
-    yield block(
-        "text",
-        _(
+    note = _("The columns of the classes are areas in km².")
+    if has_sigma:
+        note = _(
             "The range and the chance are those of each municipality's strongest cell. "
             "The columns of the classes are areas in km²."
-        ),
-    )
+        )
+    yield block("text", note)
     headings = [
         _("Municipality"),
         _("Highest intensity"),
         _("Instrumental intensity"),
-        _("±1σ range"),
-        reach_label(DEFAULT_REACH),
     ]
+    align, shares = "Lcr", [2.3, 0.9, 0.9]
+    if has_sigma:
+        headings += [_("±1σ range"), reach_label(DEFAULT_REACH)]
+        align, shares = f"{align}cr", [*shares, 1.5, 1.5]
     headings += [*(str(CLASS_LABELS[name]) for name in classes), _("No result")]
     areas = len(classes) + 1
-    shares = [2.3, 0.9, 0.9, 1.5, 1.5, *[1.05] * areas]
-    yield table_block("Lcrcr" + "r" * areas, headings, map(row, municipality_figures(run)), shares)
+    yield table_block(align + "r" * areas, headings, map(row, places), shares + [1.05] * areas)
 
 
-def _by_fault(run: Run) -> Iterator[Block]:
+def _by_fault(run: Run, _figure: Figure) -> Iterator[Block]:
     table = towns_by_faults(run)
     codes = list(table["sources"])[: 2 * _FAULT_COLUMNS]
     names = {code: name for code, name, _source in run.frozen_sources()}
@@ -145,49 +152,46 @@ def _by_fault(run: Run) -> Iterator[Block]:
         yield table_block("L" + "c" * len(codes[some]), headings, rows, shares)
 
 
+Chapter = Callable[[Run, Figure], Iterator[Block]]
+# The chapters that only one kind of shaking has.
+_AFTER_THE_SOURCE: dict[str, Chapter] = {DETAILED_METHOD: source_chapter}
+_AFTER_THE_SHAKING: dict[str, Chapter] = {
+    MAXIMUM: _by_fault,
+    EARTHQUAKE: comparison_chapter,
+    DETAILED_METHOD: wave_chapters,
+}
+
+
+def _chapter(by_kind: dict[str, Chapter], run: Run, figure: Figure) -> Iterator[Block]:
+    if chapter := by_kind.get(run.kind):
+        yield from chapter(run, figure)
+
+
 def _closing(run: Run) -> Iterator[Block]:
     yield block("heading", _("Limits of this estimate"))
-    of_relation = (
-        _(
-            "The figures are medians of an empirical relation. A real earthquake may differ by "
-            "a class or more; the ±1σ range covers about two cases in three, "
-            "and counts only the scatter of PGV."
-        ),
-        _(
-            "The method shows neither the direction of the rupture, nor its asperities, "
-            "nor the effect of deep basins."
-        ),
-    )
-    for text in (
-        *(limits_of_waves() if run.is_detailed else of_relation),
-        _(
+    kind, quantity_names = kind_of(run), [each.name for each in quantities_of(run)]
+    yield from (block("item", text) for text in kind.limits)
+    for consequence in registry.of_finished(run, quantity_names):
+        yield from (block("item", text) for text in consequence.limits)
+    if kind.uses_ground:
+        text = _(
             "AVS30 is one value for a whole cell, "
             "so the map can't be used to judge a single plot or building."
-        ),
-    ):
+        )
         yield block("item", text)
-    if not run.earthquake_id:
-        yield block(
-            "item", _("The source is an assumption. This is not a forecast of the next earthquake.")
-        )
-    if run.building_classes:
-        yield block(
-            "item",
-            _(
-                "Collapse and deaths are expected values from shaking alone: fire, "
-                "liquefaction, landslides and tsunami are not counted. "
-                "They can't be used to judge a single building."
-            ),
-        )
     yield block("heading", _("Data and credits"))
-    credits = [
-        f"{_('Ground model')}: {run.provenance['ground']['credit'] or run.ground_name}",
-        _("Rough coastline: JMA"),
-    ]
-    if any("N03" in file["name"].upper() for file in run.provenance["boundaries"]["files"]):
-        credits.insert(
-            1, _("Boundaries: processed from National Land Numerical Information (MLIT)")
+    credits = []
+    if run.frozen.imported:
+        credits.append(
+            f"{_('Imported intensity map')}: {run.frozen.imported['credit'] or run.source_name}"
         )
+    if run.ground_name:
+        credits.append(
+            f"{_('Ground model')}: {run.provenance['ground']['credit'] or run.ground_name}"
+        )
+    if any("N03" in file["name"].upper() for file in run.provenance["boundaries"]["files"]):
+        credits.append(_("Boundaries: processed from National Land Numerical Information (MLIT)"))
+    credits.append(_("Rough coastline: JMA"))
     credits += [
         about["credit"]
         for name in ("buildings", "population")
@@ -226,12 +230,10 @@ def write_pdf(run: Run, path: Path, progress: Callable[[float], None]) -> None:
             ),
             pictures(figure(partial(picture.draw_map, run, titled=False), (7.2, 7.1))),
             *_sources(run),
-            *(source_chapter(run, figure) if run.is_detailed else ()),
+            *_chapter(_AFTER_THE_SOURCE, run, figure),
             *_method(run),
             *_municipalities(run),
-            *(_by_fault(run) if run.is_maximum else ()),
-            *(comparison_chapter(run, figure) if run.earthquake_id else ()),
-            *(wave_chapters(run, figure) if run.is_detailed else ()),
+            *_chapter(_AFTER_THE_SHAKING, run, figure),
             *damage_chapters(run, figure),
             *_closing(run),
         ]

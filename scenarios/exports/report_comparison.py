@@ -5,11 +5,11 @@ from functools import partial
 
 from django.utils.translation import gettext as _
 
-from scenarios.comparison import plots
 from scenarios.comparison.data import Comparison
-from scenarios.comparison.page import table_rows
 from scenarios.exports.report_blocks import Block, Figure, block, pictures, table_block
 from scenarios.models import Run
+from scenarios.pages import comparison_charts
+from scenarios.pages.comparison import table_rows
 
 
 def comparison_chapter(run: Run, figure: Figure) -> Iterator[Block]:
@@ -19,6 +19,7 @@ def comparison_chapter(run: Run, figure: Figure) -> Iterator[Block]:
         yield block("text", _("There is no observation to compare with."))
         return
     yield block("text", comparison.verdict())
+    yield block("text", comparison.as_of_sentence())
     scatters = (
         (_("As computed"), comparison.scatter),
         (_("Corrected, leave-one-out (log PGV)"), comparison.loo_scatter),
@@ -26,7 +27,7 @@ def comparison_chapter(run: Run, figure: Figure) -> Iterator[Block]:
     yield table_block(
         "Lrrrr",
         [
-            plots.residual_label(comparison),
+            comparison_charts.residual_label(comparison),
             _("Stations"),
             _("Bias (mean)"),
             _("Scatter (standard deviation)"),
@@ -39,7 +40,10 @@ def comparison_chapter(run: Run, figure: Figure) -> Iterator[Block]:
         ),
     )
     yield pictures(
-        *(figure(partial(draw, comparison), (3.3, 3.3)) for draw in plots.PLOTS.values())
+        *(
+            figure(partial(draw, comparison), (3.3, 3.3))
+            for draw in comparison_charts.PLOTS.values()
+        )
     )
     yield block("text", f"{_('Observed and computed, by station')}: {comparison.measure.label}")
     yield table_block(

@@ -16,9 +16,11 @@ from ground.geometry import SRID
 from ground.labels import CLASS_LABELS
 from ground.maps.scales import CLASS_COLOURS
 from scenarios.exports.cells import listed, named_cells
-from scenarios.exports.tables import sample_notices, short_notice
 from scenarios.faults import footprint
 from scenarios.models import Run
+from scenarios.pages.conditions import credits_of
+from scenarios.pages.tables import sample_notices, short_notice
+from scenarios.results.quantities import totalled_quantities
 from scenarios.results.views import select
 
 
@@ -35,10 +37,11 @@ def _cells(run: Run, progress: Callable[[float], None]) -> Iterator[tuple[Array,
 
 
 def about(run: Run) -> dict[str, str]:
+    """What a GIS file says of its run."""
     facts = {
         "run": str(run),
         "input_checksum": run.input_checksum,
-        "credit": run.provenance["ground"]["credit"],
+        "credit": " / ".join(credits_of(run)),
     }
     return facts | ({"notice": " ".join(sample_notices(run))} if run.uses_sample else {})
 
@@ -91,6 +94,9 @@ def write_geopackage(run: Run, path: Path, progress: Callable[[float], None]) ->
         columns = {
             name: np.array([town[name] for town in towns], kind) for name, kind in kinds.items()
         }
+        for quantity in totalled_quantities(run):
+            totals = [quantity.totals.get(town["municipality_code"]) for town in towns]
+            columns[quantity.total_name] = np.array(totals, float)
         outlines = shapely.from_wkb([town["geom"] for town in towns])
         _add_layer(path, "municipalities", outlines, columns, geometry_type="MultiPolygon")
     parts = [
@@ -98,7 +104,7 @@ def write_geopackage(run: Run, path: Path, progress: Callable[[float], None]) ->
         for code, name, source in run.frozen_sources()
         for part in shapely.get_parts(footprint(source))
     ]
-    if parts:  # an earthquake beneath every cell has no shape
+    if parts:  # an earthquake beneath every cell has no shape, nor has an imported map
         codes, names, shapes = zip(*parts, strict=True)
         _add_layer(
             path, "sources", list(shapes), {"code": codes, "name": names}, geometry_type="Unknown"

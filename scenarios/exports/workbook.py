@@ -7,12 +7,17 @@ from django.utils.translation import gettext as _
 
 from core.excel import Rows, write_workbook
 from core.language import in_my_language
-from scenarios.comparison.page import station_table
-from scenarios.damage.tables import damage_tables
-from scenarios.exports.tables import cell_table, fault_table, municipality_table, with_notice
+from scenarios.consequences.tables import damage_tables
+from scenarios.exports.cells import cell_table
 from scenarios.models import Run
-from scenarios.runs.page import conditions, input_files
-from scenarios.waves.tables import site_table, source_table, spectrum_table
+from scenarios.models.scenario import DETAILED_METHOD, EARTHQUAKE, MAXIMUM
+from scenarios.pages.comparison import station_table
+from scenarios.pages.conditions import conditions, input_files
+from scenarios.pages.tables import fault_table, municipality_table, with_notice
+from scenarios.pages.wave_tables import site_table, source_table, spectrum_table
+from scenarios.waves.frozen import waves_of
+
+_LONGEST_SHEET_NAME = 31
 
 
 def _about(run: Run) -> Rows:
@@ -26,17 +31,28 @@ def _about(run: Run) -> Rows:
     ]
 
 
+def _sheets_of_waves(run: Run) -> dict[str, Rows]:
+    sheets: dict[str, Rows] = {_("Source parameters"): source_table(run)}
+    if waves_of(run.frozen)["sites"]:
+        sheets |= {_("Sites"): site_table(run), _("Response spectra"): spectrum_table(run)}
+    return sheets
+
+
+# The sheets that only one kind of shaking has.
+_OWN_SHEETS: dict[str, Callable[[Run], dict[str, Rows]]] = {
+    MAXIMUM: lambda run: {_("By fault"): fault_table(run)},
+    EARTHQUAKE: lambda run: {_("Stations"): station_table(run)},
+    DETAILED_METHOD: _sheets_of_waves,
+}
+
+
 def write(run: Run, path: Path, progress: Callable[[float], None]) -> None:
     sheets = {_("Conditions"): _about(run), _("Municipalities"): municipality_table(run)}
-    if run.is_maximum:
-        sheets[_("By fault")] = fault_table(run)
-    if run.earthquake_id:
-        sheets[_("Stations")] = station_table(run)
-    if run.is_detailed:
-        sheets[_("Source parameters")] = source_table(run)
-        if run.snapshot["waves"]["sites"]:
-            sheets |= {_("Sites"): site_table(run), _("Response spectra"): spectrum_table(run)}
+    if own_sheets := _OWN_SHEETS.get(run.kind):
+        sheets |= own_sheets(run)
     for table in damage_tables(run):
-        notes = [[table.note, *[None] * (len(table.headings) - 1)]] * bool(table.note)
-        sheets[table.title] = with_notice(run, table.headings, [*table.rows, *notes])
+        rows = list(table.rows)
+        if table.note:
+            rows.append([table.note, *[None] * (len(table.headings) - 1)])
+        sheets[table.title[:_LONGEST_SHEET_NAME]] = with_notice(run, table.headings, rows)
     write_workbook(path, sheets | {_("Mesh cells"): cell_table(run, progress)})

@@ -15,6 +15,7 @@ from imports.formats import limits, values
 from scenarios.maps.sources import source_shapes
 from scenarios.models import Fault, FaultPlane
 from scenarios.models.fault import PLANE_FIELDS
+from scenarios.options import PROBABILITY
 
 
 class FaultForm(forms.ModelForm[Fault]):
@@ -23,6 +24,7 @@ class FaultForm(forms.ModelForm[Fault]):
     lat_deg = parsed_field(Fault, "lat_deg", values.degrees, 12)
     lon_deg = parsed_field(Fault, "lon_deg", values.degrees, 12)
     depth_km = parsed_field(Fault, "depth_km", values.DEPTH_KM)
+    probability_30y = parsed_field(Fault, "probability_30y", PROBABILITY)
 
     class Meta:
         model = Fault
@@ -35,6 +37,7 @@ class FaultForm(forms.ModelForm[Fault]):
             "lat_deg",
             "lon_deg",
             "depth_km",
+            "probability_30y",
             "notes",
         )
 

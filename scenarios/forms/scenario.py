@@ -3,34 +3,28 @@ from typing import Any, ClassVar
 
 from django import forms
 from django.contrib.admin.widgets import FilteredSelectMultiple
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from core.language import translate
-from engine.mesh import MESHES
 from engine.messages import Refusal
 from engine.method import DETAILED
-from ground.areas import Area, check_area, parse_box
+from ground.areas import Area, parse_box
 from ground.models import GroundModel, Municipality, local_name
 from ground.prefectures import prefecture_name
 from imports.fields import ParsedField, parsed_field
 from imports.formats import values
 from scenarios.areas import default_name
 from scenarios.models import Scenario, SourceCase
-from scenarios.waves.inputs import WAVE_NUMBERS, parse_sites, sites_text
+from scenarios.options import NUMBERS, SETTINGS, WAVE_NUMBERS
+from scenarios.shaking.registry import kind_of
+from scenarios.waves.inputs import parse_sites, sites_text
 
 _SOURCE_FIELDS: dict[str, dict[str, Any]] = {
     "fault": {"fault": None},
     "earthquake": {"earthquake": None, "condition": False},
+    "shaking_map": {"shaking_map": None},
     "maximum": {"faults": [], "within_km": None, "beneath": False},
-}
-# Each has a default, which a blank takes.
-NUMBERS = {
-    "beneath_mw": values.MW,
-    "beneath_top_km": values.BENEATH_KM,
-    "beneath_depth_km": values.BENEATH_KM,
-    "occupancy": values.OCCUPANCY,
-    "occupants_ratio": values.OCCUPANTS_RATIO,
-    **WAVE_NUMBERS,
 }
 METHOD_FIELDS = (
     "preset",
@@ -41,9 +35,42 @@ METHOD_FIELDS = (
     "cap_mw",
 )
 WAVE_FIELDS = ("case", "velocity_model", "sites", *WAVE_NUMBERS)
-_NAMING = ("fault", "earthquake", "condition", "beneath", "within_km", "case", "preset")
+_NAMING = (
+    "fault",
+    "earthquake",
+    "shaking_map",
+    "condition",
+    "beneath",
+    "within_km",
+    "case",
+    "preset",
+)
 BENEATH_FIELDS = ("beneath", "beneath_mw", "beneath_top_km", "beneath_depth_km")
-DAMAGE_FIELDS = ("with_damage", "buildings", "population", "curves", "occupancy", "occupants_ratio")
+DAMAGE_FIELDS = (
+    "with_damage",
+    "buildings",
+    "without_buildings",
+    "population",
+    "without_population",
+    "curves",
+    "occupancy",
+    "occupants_ratio",
+)
+
+
+def setting_fields() -> dict[str, forms.Field]:
+    """A field for each setting that a consequence declares."""
+    return {
+        name: ParsedField(
+            setting.parse,
+            size=7,
+            label=capfirst(setting.label),
+            help_text=setting.help_text,
+            initial=setting.default,
+            required=False,
+        )
+        for name, setting in SETTINGS.items()
+    }
 
 
 class CaseSelect(forms.Select):
@@ -63,6 +90,7 @@ class ScenarioForm(forms.ModelForm[Scenario]):
             ("fault", _("A fault")),
             ("earthquake", _("A real earthquake")),
             ("maximum", _("Maximum of several faults")),
+            ("shaking_map", _("An imported intensity map")),
         ],
         widget=forms.RadioSelect({"class": "radiolist"}),
     )
@@ -100,6 +128,7 @@ class ScenarioForm(forms.ModelForm[Scenario]):
         fields = (
             "fault",
             "earthquake",
+            "shaking_map",
             "condition",
             "faults",
             "within_km",
@@ -151,17 +180,9 @@ class ScenarioForm(forms.ModelForm[Scenario]):
             (code, f"{code} {prefecture_name(code)} {towns[code]}") for code in sorted(towns)
         ]
         is_new = not self.instance.pk
-        if self.initial.get("earthquake"):
-            source_kind = "earthquake"
-        else:
-            several = (
-                self.initial.get("faults")
-                or self.initial.get("beneath")
-                or self.initial.get("within_km") is not None
-            )
-            source_kind = "maximum" if several else "fault"
         self.initial = dict(self.initial) | {
-            "source_kind": source_kind,
+            **self.instance.settings,
+            "source_kind": self._initial_source_kind(),
             "sites": sites_text(self.instance.sites),
             "area_kind": "box"
             if area.box
@@ -173,14 +194,28 @@ class ScenarioForm(forms.ModelForm[Scenario]):
             "box": ",".join(map(str, astuple(area.box))) if area.box else "",
         }
 
+    def _initial_source_kind(self) -> str:
+        """The kind of source whose fields are filled in."""
+        for kind, blanks in _SOURCE_FIELDS.items():
+            if any(
+                self.initial.get(name, blank) not in (blank, None, "")
+                for name, blank in blanks.items()
+            ):
+                return kind
+        return "fault"
+
     def _clean_source(self) -> None:
-        """The fields of the other kinds are hidden, so whatever they hold is dropped."""
+        """Drop whatever the hidden fields of the other kinds hold, and ask for what is missing."""
         data, kind = self.cleaned_data, self.cleaned_data.get("source_kind")
         for own_kind, blanks in _SOURCE_FIELDS.items():
             for name in blanks if own_kind != kind else ():
                 self.errors.pop(name, None)
                 data[name] = blanks[name]
-        if kind in ("fault", "earthquake") and not data.get(kind) and kind not in self.errors:
+        if (
+            kind in ("fault", "earthquake", "shaking_map")
+            and not data.get(kind)
+            and kind not in self.errors
+        ):
             self.add_error(kind, _("Choose one."))
         if (
             kind == "maximum"
@@ -199,9 +234,7 @@ class ScenarioForm(forms.ModelForm[Scenario]):
         if not is_detailed:
             data["case"] = data["velocity_model"] = None
         elif data.get("source_kind") != "fault":
-            self.add_error("preset", _("The detailed method needs a crustal fault made of planes."))
-        elif data.get("case") and data.get("fault") and data["case"].fault_id != data["fault"].pk:
-            self.add_error("case", _("This source case belongs to another fault."))
+            data["case"] = None
 
     def _area(self) -> Area | None:
         data = self.cleaned_data
@@ -226,21 +259,30 @@ class ScenarioForm(forms.ModelForm[Scenario]):
         for name in NUMBERS:
             if name in data and data[name] is None:
                 data[name] = getattr(Scenario(), name)
-        if data.get("amplification") and data.get("fitted_amplification"):
-            self.add_error("fitted_amplification", _("Choose only one amplification."))
+        self.instance.chosen_faults = list(data.get("faults", ()))
+        self.instance.settings = {
+            name: data[name]
+            for name, setting in SETTINGS.items()
+            if data.get(name) not in (None, setting.default)
+        }
         if not (area := self._area()):
             return data
         self.instance.area_codes = list(area.codes)
         self.instance.box_deg = list(astuple(area.box)) if area.box else None
         chosen = Scenario(
-            **{name: data[name] for name in _NAMING},
+            **{name: data[name] for name in (*_NAMING, "mesh")},
             area_codes=self.instance.area_codes,
             box_deg=self.instance.box_deg,
         )
         data["name"] = data["name"] or default_name(chosen, bool(data["faults"]))
         if ground := data["ground"] or GroundModel.objects.first():
             try:
-                check_area(area, MESHES[data["mesh"]], ground)
+                kind_of(chosen).check_size(chosen, ground)
             except Refusal as refusal:
                 self.add_error("area_kind", translate(refusal.message))
         return data
+
+    def _post_clean(self) -> None:
+        """Check the scenario's own rules once the fields are filled in, so none is said twice."""
+        if not self.errors:
+            super()._post_clean()  # type: ignore[misc]

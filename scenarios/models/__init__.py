@@ -7,6 +7,7 @@ from scenarios.models.run import Run
 from scenarios.models.run_jobs import Export, RunComment, Verification
 from scenarios.models.saved_query import SavedQuery
 from scenarios.models.scenario import Scenario
+from scenarios.models.shaking_map import ShakingBlock, ShakingMap
 
 __all__ = [
     "Calibration",
@@ -21,6 +22,8 @@ __all__ = [
     "Rupture",
     "SavedQuery",
     "Scenario",
+    "ShakingBlock",
+    "ShakingMap",
     "SourceCase",
     "Verification",
 ]

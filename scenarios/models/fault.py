@@ -17,6 +17,8 @@ PLANE_FIELDS = tuple(field.name for field in fields(Plane))
 
 
 class Fault(models.Model):
+    """A source that scenarios can take: rectangular planes, a point, or a set of points."""
+
     class Shape(models.TextChoices):
         PLANES = "planes", _("Rectangular planes")
         POINT = "point", _("Point source")
@@ -39,6 +41,12 @@ class Fault(models.Model):
     )
     points = models.JSONField(default=list, blank=True)  # of a set: [lat, lon, depth_km] each
     mj = models.FloatField(_("converted from JMA magnitude (Mj)"), null=True, blank=True)
+    probability_30y = models.FloatField(
+        _("probability in 30 years (0 to 1)"),
+        null=True,
+        blank=True,
+        help_text=_("As published, such as 0.03 for 3 percent. No calculation uses it."),
+    )
     notes = models.TextField(_("notes"), blank=True)
     # Derived: the rupture seen from above.
     footprint = models.GeometryField(srid=SRID, null=True)
@@ -87,6 +95,8 @@ class Fault(models.Model):
 
 
 class FaultPlane(models.Model):
+    """One rectangle of a fault. See engine.sources.Plane."""
+
     fault = models.ForeignKey(Fault, models.CASCADE, related_name="planes")
     lat_deg = models.FloatField(_("latitude"))
     lon_deg = models.FloatField(_("longitude"))

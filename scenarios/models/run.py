@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any, ClassVar
 
 from django.contrib.gis.db import models
@@ -8,13 +9,14 @@ from django.utils.translation import gettext_noop
 from core.models import Job
 from engine.damage.collapse import DamageModel
 from engine.messages import Message, Refusal
-from engine.method import DETAILED, HYBRID, STOCHASTIC, Method
+from engine.method import HYBRID, STOCHASTIC, Method
 from engine.sources import Source
 from ground.areas import Area
 from ground.geometry import SRID
 from ground.models import MESH_CHOICES
 from scenarios.labels import METHOD_LABELS
-from scenarios.models.scenario import Scenario
+from scenarios.models.scenario import DETAILED_METHOD, MAXIMUM, Scenario
+from scenarios.snapshot import Snapshot
 from stations.models import Earthquake
 
 _MOST_TRIES = 4
@@ -22,7 +24,7 @@ _MOST_TRIES = 4
 
 class RunManager(models.Manager["Run"]):
     def brief(self) -> QuerySet["Run"]:
-        """Without the columns that can be large."""
+        """The runs, without the columns that can be large."""
         return self.defer("snapshot", "provenance", "formulas", "warnings", "totals")
 
     def finished(self, pk: int) -> "Run":
@@ -40,7 +42,7 @@ class Run(Job):
     """
 
     TASK = "run"
-    MAXIMUM = "maximum"  # the source_code of a maximum map
+    MAXIMUM = MAXIMUM  # the source_code of a maximum map
 
     # Copied when the run is asked for.
     scenario = models.ForeignKey(
@@ -48,6 +50,7 @@ class Run(Job):
     )
     scenario_name = models.TextField(_("scenario name"))
     reason = models.TextField(_("purpose"), blank=True)
+    kind = models.TextField(_("kind of shaking"))  # see Scenario.kind
     source_code = models.TextField(_("source code"))
     source_name = models.TextField()
     earthquake = models.ForeignKey(Earthquake, models.PROTECT, "runs", null=True)
@@ -55,7 +58,7 @@ class Run(Job):
     method = models.TextField(_("method"))  # a preset's name, or "custom"
     mesh = models.CharField(_("mesh size"), max_length=8, choices=MESH_CHOICES)
     ground_name = models.TextField(_("ground model"))
-    snapshot = models.JSONField()  # see scenarios/runs/start.py
+    snapshot = models.JSONField()  # read it through `frozen`
 
     # Written together with the results. Text in them is in every language.
     engine_version = models.TextField(blank=True)
@@ -108,14 +111,14 @@ class Run(Job):
 
     @property
     def is_detailed(self) -> bool:
-        return self.method in DETAILED
+        return self.kind == DETAILED_METHOD
 
     @property
     def queue(self) -> str:
         return {HYBRID: self.LONG, STOCHASTIC: self.MEDIUM}.get(self.method, self.SHORT)
 
     def note_interruption(self) -> dict[str, Any] | None:
-        """A detailed run goes on, unless it keeps dying at one place, as for want of memory."""
+        """Have a detailed run go on, unless it keeps dying at one place, as for want of memory."""
         reached = [*self.totals.get("interrupted_at", ()), self.progress][-_MOST_TRIES:]
         is_stuck = len(reached) == _MOST_TRIES and max(reached) - reached[0] < 0.005
         return (
@@ -124,29 +127,29 @@ class Run(Job):
 
     @property
     def is_maximum(self) -> bool:
-        return "sources" in self.snapshot
+        return self.kind == MAXIMUM
+
+    @cached_property
+    def frozen(self) -> Snapshot:
+        """Its snapshot, in today's format."""
+        return Snapshot.from_json(self.snapshot)
 
     def frozen_sources(self) -> list[tuple[str, str, Source]]:
-        """Code, name and shape of the run's source, or of each fault of a maximum map."""
-        own = {
-            "code": self.source_code,
-            "name": self.source_name,
-            "source": self.snapshot.get("source"),
-        }
-        return [
-            (s["code"], s["name"], Source.from_json(s["source"]))
-            for s in self.snapshot.get("sources", [own])
-        ]
+        """Code, name and shape of each source: one, a maximum map's many, or none if imported."""
+        if self.frozen.source:
+            return [(self.source_code, self.source_name, self.frozen.source.source)]
+        return [(each.code, each.name, each.source) for each in self.frozen.sources]
 
     def frozen_source(self) -> Source:
-        """Not for a maximum map."""
-        return Source.from_json(self.snapshot["source"])
+        """The source of a run that has exactly one."""
+        assert self.frozen.source
+        return self.frozen.source.source
 
     def frozen_method(self) -> Method:
-        return Method.from_json(self.snapshot["method"])
+        return self.frozen.method
 
     def frozen_damage_model(self) -> DamageModel:
-        return DamageModel.from_json(self.snapshot["damage"]["model"])
+        return self.frozen.damage_model()
 
     @property
     def has_population(self) -> bool:
@@ -154,7 +157,7 @@ class Run(Job):
 
     @property
     def building_classes(self) -> tuple[str, ...]:
-        """Empty if the run has no building stock."""
+        """The classes of its building stock, or none if it has no stock."""
         return tuple(self.provenance.get("buildings", {}).get("classes", ()))
 
     @property
@@ -162,7 +165,7 @@ class Run(Job):
         return bool(self.provenance.get("buildings", {}).get("counted"))
 
     def frozen_area(self) -> Area:
-        return Area.from_json(self.snapshot["area"])
+        return self.frozen.area
 
     def method_label(self) -> str:
         return str(METHOD_LABELS.get(self.method, self.method))

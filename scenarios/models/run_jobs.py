@@ -9,6 +9,8 @@ from scenarios.models.run import Run
 
 
 class RunComment(models.Model):
+    """A remark on a run, with who made it and when."""
+
     run = models.ForeignKey(Run, models.CASCADE, related_name="comments")
     text = models.TextField(_("comment"))
     written_by = models.TextField()
@@ -24,12 +26,18 @@ class RunComment(models.Model):
 
 
 class Verification(Job):
-    """A recomputation of a run. It is done if the figures agree, and failed if they don't."""
+    """A recomputation of a run. It is done if the run was reproduced, and failed otherwise."""
+
+    class Verdict(models.TextChoices):
+        REPRODUCED = "reproduced", _("Reproduced")
+        INTACT = "intact", _("Intact, but not recomputable")
+        DAMAGED = "damaged", _("Damaged")
 
     TASK = "verify"
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="verifications")
     finding = models.JSONField(null=True)  # in every language
+    verdict = models.CharField(_("verdict"), max_length=12, choices=Verdict, blank=True)
 
     class Meta:
         ordering = ("-id",)

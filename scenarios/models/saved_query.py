@@ -1,10 +1,12 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from scenarios.results.shipped_queries import QUERIES
+from scenarios.shipped_queries import QUERIES
 
 
 class SavedQuery(models.Model):
+    """A SELECT that staff can run from the site: one of their own, or one that is shipped."""
+
     name = models.CharField(_("name"), max_length=200)
     sql = models.TextField(
         "SQL",

@@ -1,13 +1,19 @@
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from django.contrib.postgres.fields import ArrayField
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+from django_stubs_ext import StrOrPromise
 
+from core.language import translate
 from engine.cabinet_office import BENEATH_MW
 from engine.damage.collapse import DamageModel
 from engine.mesh import Box
+from engine.messages import Message, Refusal
 from engine.method import DETAILED, FITTED, PRESETS, Method
 from ground.areas import Area
 from ground.models import MESH_CHOICES, BuildingStock, GroundModel, Population, VelocityModel
@@ -16,11 +22,20 @@ from scenarios.models.calibration import FittedAmplification
 from scenarios.models.case import SourceCase
 from scenarios.models.curves import CollapseCurves
 from scenarios.models.fault import Fault
+from scenarios.models.shaking_map import ShakingMap
+from scenarios.options import NUMBERS, SETTINGS, Setting
 from stations.models import Earthquake
+
+# The kinds of shaking. Each has its provider in scenarios/shaking/.
+FAULT, EARTHQUAKE, MAXIMUM = "fault", "earthquake", "maximum"
+DETAILED_METHOD, IMPORTED = "detailed", "imported"
 
 
 class Scenario(models.Model):
     """What to compute. It can be edited; each run of it is frozen."""
+
+    # What `faults` is about to be, for `clean`: they can only be saved after the scenario itself.
+    chosen_faults: Sequence[Fault] | None = None
 
     name = models.CharField(_("scenario name"), max_length=300)
     purpose = models.TextField(
@@ -38,7 +53,16 @@ class Scenario(models.Model):
         verbose_name=_("earthquake"),
         help_text=_("A real earthquake as the source, to compare with what was observed."),
     )
-    # With neither of those, the scenario is the maximum over these faults and those in reach.
+    shaking_map = models.ForeignKey(
+        ShakingMap,
+        models.PROTECT,
+        "scenarios",
+        null=True,
+        blank=True,
+        verbose_name=_("imported intensity map"),
+        help_text=_("Its values are taken as they are, in place of a calculation."),
+    )
+    # With none of those, the scenario is the maximum over these faults and those in reach.
     faults = models.ManyToManyField(Fault, related_name="+", blank=True, verbose_name=_("faults"))
     within_km = models.FloatField(
         _("all faults within (km)"),
@@ -159,6 +183,9 @@ class Scenario(models.Model):
     population = models.ForeignKey(
         Population, models.PROTECT, "+", null=True, blank=True, verbose_name=_("population by mesh")
     )
+    # A blank choice above means the newest. These mean none at all.
+    without_buildings = models.BooleanField(_("use no building stock"), default=False)
+    without_population = models.BooleanField(_("use no population"), default=False)
     curves = models.ForeignKey(
         CollapseCurves,
         models.PROTECT,
@@ -181,6 +208,7 @@ class Scenario(models.Model):
         blank=True,
         help_text=_("For deaths: how many times those in a wooden one. 1 is an assumption."),
     )
+    settings = models.JSONField(_("settings"), default=dict, blank=True)  # see options.SETTINGS
     updated_at = models.DateTimeField(_("last changed"), auto_now=True)
 
     class Meta:
@@ -194,6 +222,11 @@ class Scenario(models.Model):
                 name="scenario_one_source",
             ),
             models.CheckConstraint(
+                condition=Q(shaking_map__isnull=True)
+                | Q(fault__isnull=True, earthquake__isnull=True),
+                name="scenario_map_or_source",
+            ),
+            models.CheckConstraint(
                 condition=Q(area_codes=[]) | Q(box_deg__isnull=True),
                 name="scenario_one_kind_of_area",
             ),
@@ -202,9 +235,71 @@ class Scenario(models.Model):
     def __str__(self) -> str:
         return self.name
 
-    def source(self) -> Fault | Earthquake | None:
-        """None for a maximum map."""
-        return self.fault or self.earthquake
+    def clean(self) -> None:
+        """Check the rules of a scenario. The form, the API and the command all come here."""
+        if problems := {**self._number_problems(), **dict(self._choice_problems())}:
+            raise ValidationError(problems)
+
+    def _choice_problems(self) -> Iterator[tuple[str, StrOrPromise]]:
+        """Each field that contradicts another, with what to do about it."""
+        is_maximum = self.has_faults() or self.beneath or self.within_km is not None
+        if sum(map(bool, (self.fault, self.earthquake, self.shaking_map, is_maximum))) != 1:
+            yield "fault", _("Give one kind of source.")
+        if self.condition and not self.earthquake:
+            yield "condition", _("Only an earthquake has observations to correct by.")
+        if self.is_detailed and not self.fault:
+            yield "preset", _("The detailed method needs a crustal fault made of planes.")
+        if self.case and self.case.fault != self.fault:
+            yield "case", _("This source case belongs to another fault.")
+        if self.box_deg and self.area_codes:
+            yield "box_deg", _("Give either codes or a box.")
+        if self.amplification and self.fitted_amplification:
+            yield "fitted_amplification", _("Choose only one amplification.")
+        for name in ("buildings", "population"):
+            if getattr(self, name) and getattr(self, f"without_{name}"):
+                yield name, _("Either choose this data or use none, but not both.")
+
+    def _number_problems(self) -> dict[str, StrOrPromise]:
+        """Each number that is out of its range, or that nothing takes."""
+        problems: dict[str, StrOrPromise] = {}
+        for name, value in {**{n: getattr(self, n) for n in NUMBERS}, **self.settings}.items():
+            try:
+                if name in self.settings and name not in SETTINGS:
+                    raise Refusal(Message(gettext_noop("There is no such setting.")))
+                (NUMBERS.get(name) or SETTINGS[name].parse)(str(value))
+            except Refusal as refusal:
+                if name in self.settings:
+                    problems["settings"] = f"{name}: {translate(refusal.message)}"
+                else:
+                    problems[name] = translate(refusal.message)
+        return problems
+
+    def has_faults(self) -> bool:
+        """Whether faults are chosen one by one for a maximum map."""
+        if self.chosen_faults is not None:
+            return bool(self.chosen_faults)
+        return bool(self.pk) and self.faults.exists()
+
+    def source(self) -> Fault | Earthquake | ShakingMap | None:
+        """What its shaking comes from. None for a maximum map."""
+        return self.fault or self.earthquake or self.shaking_map
+
+    @property
+    def kind(self) -> str:
+        """Its kind of shaking. This is the one place that tells it; a run stores the answer."""
+        if self.is_detailed:
+            return DETAILED_METHOD
+        if self.fault_id:
+            return FAULT
+        if self.earthquake_id:
+            return EARTHQUAKE
+        return IMPORTED if self.shaking_map_id else MAXIMUM
+
+    def value_of(self, setting: Setting) -> float:
+        """What a consequence's setting is here."""
+        if setting.name in NUMBERS:
+            return getattr(self, setting.name)
+        return self.settings.get(setting.name, setting.default)
 
     @property
     def is_detailed(self) -> bool:

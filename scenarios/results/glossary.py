@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from django.db import connection
 from django.utils.translation import get_language
 
-from scenarios.results.shipped_queries import HEADINGS
+from scenarios.shipped_queries import HEADINGS
 
 
 @dataclass(frozen=True)

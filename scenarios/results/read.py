@@ -1,11 +1,15 @@
 """Read a run's stored results."""
 
+import json
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import shapely
 import sqlalchemy as sa
+from geoalchemy2 import Geometry
+from sqlalchemy.dialects.postgresql import JSONB
 
 from core.array_columns import Array, read_blocks
 from engine.arrays import Ints, chunks
@@ -16,18 +20,10 @@ from ground.maps.base import Town
 from ground.models import local_name
 from scenarios.models import Run
 from scenarios.results import tables
+from scenarios.results.columns import DERIVED, column_of
 from scenarios.results.connection import connect
 
-_ALWAYS = (
-    "municipality",
-    "avs30",
-    "distance_km",
-    "pgv_bedrock",
-    "pgv",
-    "intensity",
-    "sigma_log10",
-    "pga",
-)
+_BLOCKS, _OTHERS = (t.fullname.split(".") for t in (tables.cell_block, tables.cell_quantity))
 _TYPES: dict[str, Any] = {
     "place": np.int32,
     "municipality": np.int32,
@@ -37,23 +33,39 @@ _TYPES: dict[str, Any] = {
 
 
 def columns_of(run: Run) -> list[str]:
-    """All but the bulky `stock`."""
-    optional = {
-        "correction_log10": run.conditioned,
-        "source": run.is_maximum,
-        "population": run.has_population,
-        "buildings": run.counts_buildings,
-        "collapse_rate": run.building_classes,
-        **dict.fromkeys(tables.WAVE_COLUMNS, run.is_detailed),
-    }
-    return [*_ALWAYS, *(name for name, is_stored in optional.items() if is_stored)]
+    """The columns of `results.cell_block` that a run has values in, all but the bulky `stock`."""
+    table = tables.cell_block
+    names = [c.name for c in table.c if column_of(c.name) and c.name != "stock"]
+    query = sa.select(*(table.c[name].is_not(None) for name in names)).where(
+        table.c.run_id == run.pk
+    )
+    with connect() as database:
+        is_stored = database.execute(query.order_by(table.c.block).limit(1)).first() or ()
+    return list(compress(names, is_stored))
 
 
 def cell_blocks(
     run_id: int, columns: Sequence[str], blocks: Ints | None = None
 ) -> Iterator[tuple[int, list[Array]]]:
-    types = {c: _TYPES.get(c, np.float32) for c in columns}
-    return read_blocks(tables.cell_block.fullname.split("."), ("run_id", run_id), types, blocks)
+    """Each block's code and its arrays. `columns` are quantities, or columns of its table."""
+    owner = ("run_id", run_id)
+    stored = [
+        part for name in columns for part in (DERIVED[name][1] if name in DERIVED else [name])
+    ]
+    in_block = {n: "place" if n == "place" else column_of(n) for n in stored}
+    types = {c: _TYPES.get(c, np.float32) for c in in_block.values() if c} or {"place": np.int32}
+    others = {
+        name: dict(read_blocks(_OTHERS, owner, {"value": np.float32}, blocks, ("quantity", name)))
+        for name, column in in_block.items()
+        if not column
+    }
+    for block, arrays in read_blocks(_BLOCKS, owner, types, blocks):
+        by_column = dict(zip(types, arrays, strict=True))
+        found = {n: by_column[c] if c else others[n][block][0] for n, c in in_block.items()}
+        for name in DERIVED.keys() & set(columns):
+            derive, parts = DERIVED[name]
+            found[name] = derive(*(found[part] for part in parts))
+        yield block, [found[name] for name in columns]
 
 
 def block_codes(run_id: int) -> Ints:
@@ -91,8 +103,9 @@ def all_cells(run: Run, columns: Sequence[str] = ()) -> dict[str, Array]:
     return {name: np.hstack([batch.pop(name) for batch in batches]) for name in list(batches[0])}
 
 
-def cell(run: Run, key: int) -> dict[str, float] | None:
-    for cells in cell_batches(run, blocks=np.array([key // MESHES[run.mesh].block_cells])):
+def cell(run: Run, key: int, columns: Sequence[str] = ()) -> dict[str, float] | None:
+    """One cell's values, or None if the run does not have it."""
+    for cells in cell_batches(run, columns, blocks=np.array([key // MESHES[run.mesh].block_cells])):
         index, found = look_up(np.array(key), cells["key"])
         if found:
             return {name: column[index].item() for name, column in cells.items()}
@@ -100,7 +113,7 @@ def cell(run: Run, key: int) -> dict[str, float] | None:
 
 
 def municipalities(run_id: int) -> list[dict[str, Any]]:
-    """Each town's figures, with `class_area_km2` by class, named in the reader's language."""
+    """Each municipality's figures and `class_area_km2`, under its name in the reader's language."""
     towns, classes = tables.municipality, tables.municipality_class
     columns = [column for column in towns.c if column.name not in ("outline", "label_point")]
     with connect() as database:
@@ -119,7 +132,7 @@ def municipalities(run_id: int) -> list[dict[str, Any]]:
 
 
 def municipality_damage(run_id: int) -> list[dict[str, Any]]:
-    """Each town's figures, with `class_population` and `by_building`, as `assess` gives them."""
+    """Each municipality's figures, with its `class_population` and its losses `by_building`."""
     towns: dict[str, dict[str, Any]] = {
         row["code"]: row | {"class_population": {}, "by_building": {}}
         for row in municipalities(run_id)
@@ -133,11 +146,21 @@ def municipality_damage(run_id: int) -> list[dict[str, Any]]:
     return list(towns.values())
 
 
-def facilities(run_id: int) -> list[dict[str, Any]]:
-    table = tables.facility
+def table_rows(run_id: int, name: str) -> list[dict[str, Any]]:
+    """A run's rows of a table, in the order of its key, without any geometry."""
+    table = tables.metadata.tables[f"results.{name}"]
+    columns = [column for column in table.c if not isinstance(column.type, Geometry)]
+    query = sa.select(*columns).where(table.c.run_id == run_id).order_by(*table.primary_key)
     with connect() as database:
-        query = table.select().where(table.c.run_id == run_id).order_by(table.c.number)
-        return [row._asdict() for row in database.execute(query)]
+        rows = [row._asdict() for row in database.execute(query)]
+    for column in (c.name for c in columns if isinstance(c.type, JSONB)):
+        for row in rows:  # Django's connection leaves JSON as text
+            row[column] = json.loads(row[column])
+    return rows
+
+
+def facilities(run_id: int) -> list[dict[str, Any]]:
+    return table_rows(run_id, "facility")
 
 
 def municipality_names(run_id: int) -> dict[int, str]:

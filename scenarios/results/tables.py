@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 from geoalchemy2 import Geometry
-from sqlalchemy.dialects.postgresql import ARRAY, REAL
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB, REAL
 
 from ground.geometry import SRID
 
@@ -31,7 +31,8 @@ def _run_id() -> sa.Column[int]:
     return sa.Column("run_id", sa.ForeignKey(_run.c.id, ondelete="CASCADE"), primary_key=True)
 
 
-# A row for each run and 10 km block; the arrays are parallel, and unknown is NaN.
+# A row for each run and 10 km block; the arrays are parallel, and unknown is NaN. An array is
+# NULL if the run has no such quantity.
 cell_block = sa.Table(
     "cell_block",
     metadata,
@@ -41,17 +42,68 @@ cell_block = sa.Table(
     sa.Column("place", ARRAY(sa.Integer), nullable=False),  # row by row from the south-west
     sa.Column("municipality", ARRAY(sa.Integer), nullable=False),  # its code; 0 for none
     sa.Column("avs30", ARRAY(REAL), nullable=False),
-    sa.Column("distance_km", ARRAY(REAL), nullable=False),
-    sa.Column("pgv_bedrock", ARRAY(REAL), nullable=False),
-    sa.Column("pgv", ARRAY(REAL), nullable=False),
+    sa.Column("distance_km", ARRAY(REAL)),
+    sa.Column("pgv_bedrock", ARRAY(REAL)),
+    sa.Column("pgv", ARRAY(REAL)),
     sa.Column("intensity", ARRAY(REAL), nullable=False),
-    sa.Column("sigma_log10", ARRAY(REAL), nullable=False),
-    sa.Column("pga", ARRAY(REAL), nullable=False),
+    sa.Column("sigma_log10", ARRAY(REAL)),
+    sa.Column("pga", ARRAY(REAL)),
     sa.Column("correction_log10", ARRAY(REAL)),  # only if corrected by observations
     sa.Column("source", ARRAY(sa.Integer)),  # only in a maximum map: the governing fault's number
     *(sa.Column(name, ARRAY(REAL)) for name in ("population", "buildings", "collapse_rate")),
     sa.Column("stock", sa.LargeBinary),  # each class of building, as in ground.CountBlock
     *(sa.Column(name, ARRAY(REAL)) for name in WAVE_COLUMNS),  # only by the detailed method
+)
+
+# Every quantity that has no column in cell_block. Its array is parallel to that block's `place`.
+cell_quantity = sa.Table(
+    "cell_quantity",
+    metadata,
+    _run_id(),
+    sa.Column("quantity", sa.Text, primary_key=True),
+    sa.Column("block", sa.Integer, primary_key=True),
+    sa.Column("value", ARRAY(REAL), nullable=False),
+)
+
+# The run's own list of quantities: see scenarios/quantities.py.
+quantity = sa.Table(
+    "quantity",
+    metadata,
+    _run_id(),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("position", sa.Integer, nullable=False),
+    sa.Column("declaration", JSONB, nullable=False),
+    sa.Column("totals", JSONB, nullable=False),  # by municipality code; "" is the whole area
+)
+
+# Figures that only its page and its report give, such as the ±1σ ranges and the Recipe's sheet.
+statement = sa.Table(
+    "statement",
+    metadata,
+    _run_id(),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("figures", JSONB, nullable=False),
+)
+
+# Digests of everything that the run has stored: see seal.py.
+seal = sa.Table(
+    "seal",
+    metadata,
+    _run_id(),
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("sealed_at", sa.DateTime(timezone=True), nullable=False),
+    sa.Column("at_upgrade", sa.Boolean, nullable=False),
+    sa.Column("last_station_id", sa.BigInteger, nullable=False),
+    sa.Column("digests", JSONB, nullable=False),
+    sa.Column("checksum", sa.Text, nullable=False),
+)
+
+# When each earthquake's observations last changed. A trigger on them keeps it.
+observed_at = sa.Table(
+    "observed_at",
+    metadata,
+    sa.Column("earthquake_id", sa.BigInteger, primary_key=True, autoincrement=False),
+    sa.Column("changed_at", sa.DateTime(timezone=True), nullable=False),
 )
 
 # Each municipality as it was named and drawn when the run was made.
@@ -130,7 +182,7 @@ source_municipality = sa.Table(
     sa.Column("intensity_max", REAL, nullable=False),
 )
 
-# Rows may be added after the run, and a station's newest counts: see runs/station_values.py.
+# Rows may be added after the run, and a station's newest counts: see shaking/station_values.py.
 station = sa.Table(
     "station",
     metadata,

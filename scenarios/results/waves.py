@@ -14,16 +14,14 @@ from scenarios.results.connection import connect
 _DEPTHS = tables.depth_block.fullname.split(".")
 
 
-def store(run_id: int, sites: list[dict[str, Any]], tops: Cells | None) -> None:
-    if tops:
-        copy_cells(_DEPTHS, ("run_id", run_id), "tops", tops)
-    if sites:
-        with connect() as database:
-            database.execute(tables.site.insert().values(run_id=run_id), sites)
+def store_tops(run_id: int, tops: Cells) -> None:
+    """Keep the part of a 3-D velocity model that a run used."""
+    copy_cells(_DEPTHS, ("run_id", run_id), "tops", tops)
 
 
 def tops(run: Run) -> Cells | None:
-    mesh = run.is_detailed and run.snapshot["waves"]["model"]["mesh"]
+    """The part of a 3-D velocity model that a run kept, if it used one."""
+    mesh = run.frozen.waves and run.frozen.waves["model"]["mesh"]
     return read_cells(_DEPTHS, ("run_id", run.pk), "tops", MESHES[mesh]) if mesh else None
 
 

@@ -1,134 +1,83 @@
-"""Compute a run: read its cells, apply the engine, and store everything in one transaction."""
+"""Compute a run: freeze its inputs, evaluate them, and store and seal it all in one transaction."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from importlib import import_module
+from typing import Any
 
 import numpy as np
-from django.db import connection, transaction
+from django.db import transaction
 
 import engine
 from core import jobs
-from engine.cells import Cells
-from engine.explanation import Caution
-from engine.mesh import MESHES
-from engine.messages import Message as _
-from engine.messages import Refusal
+from core.language import in_every_language
+from engine.explanation import Caution, Step
 from engine.method import Method
 from engine.shaking import compute_shaking
 from engine.sources import EventType, Plane, Source, stray_planes
-from engine.summary import Summary
-from ground.areas import AreaCells, cells_of, check_area
 from ground.geometry import box_polygon
-from ground.models import GroundModel
-from scenarios.damage.account import damage_cautions
-from scenarios.damage.assess import assess
-from scenarios.damage.exposure import Exposure, read_exposure
 from scenarios.models import Run
-from scenarios.runs.account import explain, source_totals
-from scenarios.runs.cell_values import cell_values
-from scenarios.runs.correction import correction_of
-from scenarios.runs.provenance import input_checksum, provenance
-from scenarios.runs.station_values import store_first_stations
-from scenarios.runs.summaries import Summariser
-from scenarios.waves.account import wave_cautions
-from scenarios.waves.compute import check_figures, compute_waves
-from scenarios.waves.snapshot import Points
+from scenarios.results import write
+from scenarios.results.outcome import Outcome
+from scenarios.results.seal import seal_run
+from scenarios.runs.checksum import checksum_of
+from scenarios.runs.data_warnings import SAMPLE_CODES
+from scenarios.runs.evaluate import evaluate
+from scenarios.runs.inputs import STORED_INPUTS, TodaysData, read_todays_data
+from scenarios.shaking.registry import kind_of
 
 
-@contextmanager
-def _one_moment() -> Iterator[None]:
-    """Every query inside sees the same data, whatever is being imported meanwhile."""
-    outermost = not connection.in_atomic_block
-    with transaction.atomic():
-        if outermost:
-            with connection.cursor() as cursor:
-                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-        yield
+def in_words(warnings: Sequence[Caution], steps: Sequence[Step]) -> dict[str, Any]:
+    """The fields of a run that hold its warnings and its formulas, in every language."""
+    return {
+        "uses_sample": any(warning.code in SAMPLE_CODES for warning in warnings),
+        "warnings": [{"code": w.code, "text": in_every_language(w.message)} for w in warnings],
+        "formulas": [
+            {
+                "title": in_every_language(step.title),
+                "citation": in_every_language(step.citation),
+                "formula": step.formula,
+            }
+            for step in steps
+        ],
+    }
 
 
-def _read_inputs(run: Run) -> tuple[GroundModel, AreaCells, Exposure, Cells | None, list[Caution]]:
-    """It also sets the run's provenance."""
-    with _one_moment():
-        ground = GroundModel.objects.filter(pk=run.snapshot["ground_id"]).first()
-        if not ground:
-            raise Refusal(_("The ground model was deleted before the run began."))
-        check_area(run.frozen_area(), MESHES[run.mesh], ground)
-        cells = cells_of(run.frozen_area(), MESHES[run.mesh], ground)
-        if np.isnan(cells.avs30_m_s).all():
-            raise Refusal(
-                _(
-                    "The ground model “%(name)s” has no AVS30 anywhere in this area. "
-                    "Import ground data for it, or choose another ground model.",
-                    name=ground.name,
-                )
-            )
-        exposure, origins, cautions = read_exposure(run, ground, cells)
-        run.provenance = provenance(run, ground, cells) | origins
-        tops = Points(run.snapshot, cells.mesh, cells.keys).read_tops() if run.is_detailed else None
-        return ground, cells, exposure, tops, cautions
+def _store(run: Run, data: TodaysData, outcome: Outcome) -> dict[str, str]:
+    """Store the frozen inputs and the results. It returns the digests of the cells."""
+    inputs = data.inputs
+    arrays = {name: inputs.cells[name] for name in STORED_INPUTS if name in inputs.cells}
+    arrays |= {"municipality": inputs.municipality, **outcome.cells}
+    digests = write.store_cells(run.pk, inputs.mesh, inputs.keys, arrays)
+    municipalities = write.with_boundaries(outcome.rows["municipality"], data.cells.towns)
+    for table, rows in (outcome.rows | {"municipality": municipalities}).items():
+        write.store_rows(run.pk, table, rows)
+    if inputs.layer_tops:
+        from scenarios.results import waves  # SQLAlchemy is slow to load
+
+        waves.store_tops(run.pk, inputs.layer_tops)
+    return digests
 
 
 def _work(run: Run, progress: jobs.Progress) -> None:
-    from scenarios.results import waves as stored_waves
-    from scenarios.results import write  # SQLAlchemy is slow to load
-
-    ground, cells, exposure, tops, cautions = _read_inputs(run)
-    checksum = input_checksum(run, cells.keys, cells.municipality, cells.avs30_m_s, tops)
-    waves, bar = None, (0.1, 0.7)
-    if run.is_detailed:
-        waves, bar = (
-            compute_waves(run, cells.keys, tops, checksum, progress.between(0, 0.98)),
-            (0.98, 0.99),
-        )
-    summarise = Summariser(
-        cells.mesh, cells.keys, cells.municipality, [town.code for town in cells.towns]
-    )
-    correction = correction_of(run)
-    by_source: list[Summary] = []
-    values = cell_values(
-        run,
-        correction,
-        cells.keys,
-        cells.avs30_m_s,
-        progress.between(*bar),
-        lambda own: by_source.append(summarise(own)),
-        waves,
-    )
-    summary = summarise(values)
-    totals = write.totals(summary) | source_totals(run, values)
-    if correction:
-        totals["correction"] = correction.figures()
-    if waves:
-        totals["waves"] = waves.figures | check_figures(values["residual_log10"])
-        cautions += wave_cautions(run, waves, totals["waves"]["mean_residual_log10"])
-    damage = assess(run, exposure, *summarise.groups, values["intensity"])
-    if damage.cells:
-        totals["damage"] = damage.groups[-1]
-        cautions += damage_cautions(run, totals["damage"])
-    extent = box_polygon(cells.mesh.extent(cells.keys))
-    progress(bar[1])
-    outcome = explain(run, ground, cells, values, cautions) | {
+    data = read_todays_data(run)
+    run.provenance = data.provenance
+    # In a short run, reading and storing take much of the time.
+    start, end = (0.1, 0.7) if run.queue == Run.SHORT else (0, 0.99)
+    outcome, consequences = evaluate(run, data.inputs, progress.between(start, end))
+    progress(end)
+    fields = in_words([*data.warnings, *outcome.warnings], outcome.steps) | {
         "engine_version": engine.VERSION,
-        "input_checksum": exposure.add_to(checksum, run),
+        "input_checksum": checksum_of(run, data.inputs, consequences),
         "provenance": run.provenance,
-        "totals": totals,
-        "intensity_max": totals["intensity_max"],
-        "extent": extent,
+        "totals": outcome.figures,
+        "intensity_max": outcome.figures["intensity_max"],
+        "extent": box_polygon(data.inputs.mesh.extent(data.inputs.keys)),
     }
     with transaction.atomic():
-        write.store_results(run.pk, cells, values | damage.cells, summary, damage.groups)
-        if exposure.facilities:
-            write.store_facilities(run.pk, exposure.facilities, cells, values)
-        if waves:
-            stored_waves.store(run.pk, waves.sites, tops)
-        if run.is_maximum:
-            write.store_sources(
-                run.pk, totals["sources"], [town.code for town in cells.towns], by_source
-            )
-        if run.earthquake_id:
-            store_first_stations(run, extent, correction)
-        jobs.finish(run, **outcome)
+        digests = _store(run, data, outcome)
+        jobs.finish(run, **fields)
+        seal_run(run.pk, digests)
+        kind_of(run).after_sealing(run)
 
 
 def perform_run(run: Run, echo: Callable[[float], None] | None = None) -> None:
@@ -138,7 +87,8 @@ def perform_run(run: Run, echo: Callable[[float], None] | None = None) -> None:
 
 def warm_up() -> None:
     """Load what a run loads lazily, so that a worker's first run is as quick as the rest."""
-    import_module("scenarios.results.write")
+    for name in ("scenarios.results.read", "scipy.special"):
+        import_module(name)
     planes = (Plane(35, 135, 1, 0, 90, 10, 10),) * 2
     stray_planes(planes)
     site = np.array([35.0]), np.array([135.0]), np.array([400.0])

@@ -1,176 +1,224 @@
-"""Recompute a run from its snapshot alone, and compare with what is stored."""
+"""Verify a run: check what it stored against its seals, then recompute it from its snapshot."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
-from itertools import zip_longest
-from math import isclose
-from typing import Any
+from functools import reduce
 
-import numpy as np
 from django.contrib.auth.models import User
-from django.db import transaction
+from django.db import Error, transaction
+from django.utils import timezone
 
 import engine
 from core import jobs
+from core.database import one_moment
 from core.language import in_every_language
-from engine.arrays import Ints
-from engine.jma import CLASSES
-from engine.mesh import MESHES, Mesh
 from engine.messages import Message, Refusal
 from engine.messages import Message as _
-from engine.summary import Summary
-from scenarios.damage.assess import Assessment, assess
-from scenarios.damage.exposure import Exposure
+from engine.method import AMPLIFICATIONS, ATTENUATIONS, FITTED, INTENSITY_RELATIONS
+from engine.procedures import PROCEDURES
+from scenarios.consequences import registry
 from scenarios.models import Run, Verification
-from scenarios.runs.cell_values import Values, cell_values
-from scenarios.runs.correction import correction_of
-from scenarios.runs.provenance import input_checksum
-from scenarios.runs.summaries import Summariser
-from scenarios.waves.compute import compute_waves
+from scenarios.results import seal
+from scenarios.results.outcome import Row
+from scenarios.results.quantities import quantities_of
+from scenarios.results.summaries import Values
+from scenarios.runs import differences
+from scenarios.runs.checksum import checksum_of
+from scenarios.runs.differences import TOLERANCE, Difference
+from scenarios.runs.evaluate import evaluate
+from scenarios.runs.inputs import read_stored
+from scenarios.shaking.registry import SHAKING_KINDS
 
-# Processors round single-precision functions differently, so the last digits may differ.
-TOLERANCE = 1e-3
-_ABSOLUTE = ("intensity", "correction_log10", "sigma_log10", "distance_km", "residual_log10")
+Verdict = Verification.Verdict
+_MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
-class _Difference:
-    column: str
-    size: float
+class Finding:
+    verdict: Verdict
+    message: Message
 
 
-def _largest_difference(stored: Values, fresh: Values) -> _Difference:
-    differences = []
-    for name, values in fresh.items():
-        if name in ("source", "stock"):  # of two faults that tie, either governs; stock is input
-            continue
-        scale = np.maximum(np.abs(values), 1 if name in _ABSOLUTE else 1e-30)
-        gaps = np.where(
-            np.isnan(values) == np.isnan(stored[name]),
-            np.abs(stored[name] - values) / scale,
-            np.inf,
+class _InputsChanged(Exception):
+    """The stored inputs do not give the run's checksum."""
+
+
+@dataclass(frozen=True)
+class _Recomputation:
+    cells: int
+    of_shaking: list[Difference]  # from the snapshot
+    of_the_rest: list[Difference]  # from the stored shaking
+
+    def largest(self) -> float:
+        return max((each.size for each in self.of_shaking + self.of_the_rest), default=0)
+
+
+def missing_keys(run: Run) -> list[str]:
+    """The keys of the run's formulas that this version of Yuremap does not have."""
+    method, used = run.frozen.method, {q.consequence for q in quantities_of(run, with_totals=False)}
+    wanted: list[tuple[str, Container[str]]] = [
+        (run.kind, SHAKING_KINDS),
+        (method.attenuation, ATTENUATIONS),
+        (method.amplification, [*AMPLIFICATIONS, FITTED]),
+        (method.intensity, INTENSITY_RELATIONS),
+        *((key, PROCEDURES[name].versions) for name, key in run.frozen.procedures.items()),
+        *(
+            (c["key"], registry.CONSEQUENCES)
+            for name, c in run.frozen.consequences.items()
+            if name in used
+        ),
+    ]
+    return [key for key, known in wanted if key not in known]
+
+
+def _figures_only(quantities: list[Row]) -> dict[str, Row]:
+    """Each quantity's totals. Its wording and its colours may change between versions."""
+    return {row["name"]: row["totals"] for row in quantities}
+
+
+def _recompute(run: Run, progress: Callable[[float], None]) -> _Recomputation:
+    from scenarios.results import read, tables  # SQLAlchemy is slow to load
+
+    quantities = quantities_of(run, with_totals=False)
+    with one_moment():  # stations may be added meanwhile
+        inputs, stored = read_stored(run, [each.name for each in quantities if each.in_cells])
+        stations = read.table_rows(run.pk, "station")
+    consequences = registry.of_finished(run, [each.name for each in quantities])
+    if checksum_of(run, inputs, consequences) != run.input_checksum:
+        raise _InputsChanged
+    of_shaking: list[Difference] = []
+
+    def settle(shaking: Values) -> Values:
+        # The rest follows from the stored values, since a last digit can decide a class.
+        of_shaking.extend(differences.in_cells(stored, shaking))
+        return {name: stored.get(name, values) for name, values in shaking.items()}
+
+    outcome, _consequences = evaluate(run, inputs, progress, settle)
+    fresh_totals = _figures_only(outcome.rows.pop("quantity"))
+    stored_totals = _figures_only(read.table_rows(run.pk, "quantity"))
+    rest = [
+        *differences.in_cells(stored, outcome.cells),
+        *differences.in_figures("totals", run.totals, outcome.figures),
+        *differences.in_figures(
+            "intensity_max", run.intensity_max, outcome.figures["intensity_max"]
+        ),
+        # A later version may list more quantities of the same run.
+        *differences.in_figures(
+            "quantity", stored_totals, {n: fresh_totals.get(n) for n in stored_totals}
+        ),
+        *differences.in_rows("station", (), stations, outcome.rows.pop("station", [])),
+    ]
+    for name, fresh in outcome.rows.items():
+        key = [
+            c.name
+            for c in tables.metadata.tables[f"results.{name}"].primary_key
+            if c.name != "run_id"
+        ]
+        rest += differences.in_rows(name, key, read.table_rows(run.pk, name), fresh)
+    return _Recomputation(len(inputs.keys), of_shaking, rest)
+
+
+def _named(names: list[str]) -> str:
+    others = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" (+{others})" if others > 0 else "")
+
+
+def _beyond_tolerance(found: list[Difference]) -> list[str]:
+    largest_first = sorted(found, key=lambda difference: -difference.size)
+    return list(dict.fromkeys(each.name for each in largest_first if each.size > TOLERANCE))
+
+
+def _disagreements(run: Run, recomputed: _Recomputation) -> Iterator[Message]:
+    if names := _beyond_tolerance(recomputed.of_shaking):
+        yield _(
+            "The recomputed %(column)s differs from the stored by up to %(size)s. "
+            "The run was made by engine %(then)s, and this is %(now)s.",
+            column=_named(names),
+            size=f"{max(each.size for each in recomputed.of_shaking):.2g}",
+            then=run.engine_version,
+            now=engine.VERSION,
         )
-        differences.append(_Difference(name, float(np.nan_to_num(gaps, posinf=np.inf).max())))
-    return max(differences, key=lambda difference: difference.size)
-
-
-def _of_facilities(
-    mesh: Mesh, keys: Ints, cells: Values, rows: list[dict[str, Any]]
-) -> Iterator[_Difference]:
-    if rows:
-        index = np.searchsorted(
-            keys, mesh.keys_of(np.array([int(row["mesh_code"]) for row in rows]))
+    if names := _beyond_tolerance(recomputed.of_the_rest):
+        yield _(
+            "The stored municipality totals or other figures don't match the stored cells: "
+            "%(names)s.",
+            names=_named(names),
         )
-        stored = {
-            name: np.array([row[name] for row in rows], np.float32) for name in ("pgv", "intensity")
-        }
-        yield _largest_difference(stored, {name: cells[name][index] for name in stored})
 
 
-def _of_sites(stored: list[dict[str, Any]], fresh: list[dict[str, Any]]) -> Iterator[_Difference]:
-    """Each series against its own peak."""
-    for then, now in zip_longest(stored, fresh, fillvalue=dict[str, Any]()):
-        for name in now.keys() - {"name"}:
-            old, new = np.ravel(then.get(name, [])), np.ravel(now[name])
-            gap = np.abs(old - new).max() if old.shape == new.shape else np.inf
-            yield _Difference(name, float(gap / max(np.abs(new).max(), 1e-30)))
-
-
-def _totals_agree(run: Run, towns: list[dict[str, Any]], summary: Summary) -> bool:
-    from scenarios.results import write
-
-    expected = [write.figures(summary, slice(row, row + 1)) for row in range(len(towns))]
-    expected.append(write.figures(summary, slice(None)))
-    names = (
-        "cells",
-        "cells_without_result",
-        "area_km2",
-        "intensity_min",
-        "intensity_max",
-        "pgv_max",
+def _finding(verdict: Verdict, *sentences: Message) -> Finding:
+    joined = reduce(
+        lambda first, second: _("%(first)s %(second)s", first=first, second=second), sentences
     )
-    rows = [*towns, run.totals]
-    stored, fresh = (
-        np.array([[row[name] for name in names] for row in side], np.float64)
-        for side in (rows, expected)
+    return Finding(verdict, joined)
+
+
+def examine(run: Run, progress: Callable[[float], None] = lambda _share: None) -> Finding:
+    """Tell whether a run is reproduced, intact but not recomputable, or damaged, and why."""
+    with one_moment():
+        run = Run.objects.finished(run.pk)  # as it is stored, not as the caller last saw it
+        altered, first_seal = seal.altered_columns(run.pk), seal.first_seal(run.pk)
+    damage, reasons, recomputed = list[Message](), list[Message](), None
+    if altered:
+        damage.append(
+            _("These have changed since the run was sealed: %(names)s.", names=_named(altered))
+        )
+    try:
+        if missing := missing_keys(run):
+            raise Refusal(
+                _("This version of Yuremap lacks these formulas: %(names)s.", names=_named(missing))
+            )
+        recomputed = _recompute(run, progress)
+        reasons += _disagreements(run, recomputed)
+    except _InputsChanged:
+        damage.append(_("The stored inputs no longer match the run's checksum."))
+    except Refusal as refusal:
+        reasons.append(refusal.message)
+    except (jobs.Cancelled, InterruptedError, Error):
+        raise
+    except Exception:
+        if not altered:  # damaged data may well be unreadable
+            raise
+
+    if first_seal and first_seal.at_upgrade and reasons:
+        day = f"{timezone.localtime(first_seal.sealed_at):%Y-%m-%d}"
+        late = _(
+            "It was sealed only at the upgrade of %(date)s, so it may have changed before then.",
+            date=day,
+        )
+        reasons.append(late)
+        # Whatever the formulas are, a run's totals must be those of its own cells.
+        if (
+            recomputed
+            and _beyond_tolerance(recomputed.of_the_rest)
+            and not _beyond_tolerance(recomputed.of_shaking)
+        ):
+            return _finding(Verdict.DAMAGED, _("Damaged."), *damage, *reasons)
+    if damage:
+        return _finding(Verdict.DAMAGED, _("Damaged."), *damage, *reasons)
+    if reasons or not recomputed:
+        intact = _("Intact, but not recomputable: every stored value is as it was sealed.")
+        return _finding(Verdict.INTACT, intact, *reasons)
+    reproduced = _(
+        "Verified, and reproduced: every stored value is as it was sealed, "
+        "and all %(cells)s cells were recomputed to the same values (largest difference %(size)s).",
+        cells=f"{recomputed.cells:,}",
+        size=f"{recomputed.largest():.1g}",
     )
-    areas_km2 = [[row["class_area_km2"].get(name, 0) for name in CLASSES] for row in rows]
-    fresh_km2 = np.vstack([summary.area_km2[: len(towns)], summary.area_km2.sum(axis=0)])[:, :-1]
-    return np.allclose(stored, fresh, 1e-6, 1e-6, equal_nan=True) and np.allclose(
-        areas_km2, fresh_km2, 1e-6
-    )
-
-
-def _agrees(stored: Any, fresh: Any) -> bool:
-    if isinstance(fresh, dict):
-        return all(_agrees((stored or {}).get(name), value) for name, value in fresh.items())
-    return isclose(stored or 0, fresh or 0, rel_tol=1e-6, abs_tol=1e-9)
-
-
-def _damage_agrees(run: Run, towns: list[dict[str, Any]], damage: Assessment) -> bool:
-    return _agrees(run.totals.get("damage"), damage.groups[-1]) and all(
-        map(_agrees, towns, damage.groups)
-    )
+    return Finding(Verdict.REPRODUCED, reproduced)
 
 
 def verify(run: Run, progress: Callable[[float], None] = lambda _share: None) -> Message:
-    """What was found, if all agrees. Otherwise it raises Refusal, saying what doesn't."""
-    from scenarios.results import read
-    from scenarios.results import waves as stored_waves
-
-    run.require_results()
-    mesh = MESHES[run.mesh]
-    stored = read.all_cells(run)
-    keys, codes, avs30_m_s = (stored.pop(name) for name in ("key", "municipality", "avs30"))
-    stock = read.all_cells(run, ["stock"])["stock"] if run.building_classes else None
-    exposure = Exposure(stored.get("population"), stock, read.facilities(run.pk))
-    tops = stored_waves.tops(run)
-    checksum = input_checksum(run, keys, codes, avs30_m_s, tops)
-    if exposure.add_to(checksum, run) != run.input_checksum:
-        raise Refusal(_("The stored inputs no longer match the run's checksum."))
-    towns = read.municipality_damage(run.pk)
-    summariser = Summariser(mesh, keys, codes, [town["code"] for town in towns])
-    # From the stored intensity, since its last digit can decide the row of the collapse table.
-    damage = assess(run, exposure, *summariser.groups, stored["intensity"])
-    waves = compute_waves(run, keys, tops, checksum, progress) if run.is_detailed else None
-    fresh = cell_values(
-        run,
-        correction_of(run),
-        keys,
-        avs30_m_s,
-        (lambda _share: None) if waves else progress,
-        waves=waves,
-    )
-    differences = [
-        _largest_difference(stored, fresh | damage.cells),
-        *_of_facilities(mesh, keys, stored, exposure.facilities),
-        *_of_sites(stored_waves.sites(run.pk, series=True), waves.sites if waves else []),
-    ]
-    difference = max(differences, key=lambda each: each.size)
-    if difference.size > TOLERANCE:
-        raise Refusal(
-            _(
-                "The recomputed %(column)s differs from the stored by up to %(size)s. "
-                "The run was made by engine %(then)s, and this is %(now)s.",
-                column=difference.column,
-                size=f"{difference.size:.2g}",
-                then=run.engine_version,
-                now=engine.VERSION,
-            )
-        )
-    if not (_totals_agree(run, towns, summariser(stored)) and _damage_agrees(run, towns, damage)):
-        raise Refusal(_("The stored municipality totals don't match the stored cells."))
-    return _(
-        "Verified: the checksum matches, "
-        "and all %(cells)s cells were recomputed to the same values "
-        "(largest difference %(size)s).",
-        cells=f"{len(keys):,}",
-        size=f"{difference.size:.1g}",
-    )
+    """What was found, if the run is reproduced. Otherwise it raises Refusal, saying why not."""
+    finding = examine(run, progress)
+    if finding.verdict != Verdict.REPRODUCED:
+        raise Refusal(finding.message)
+    return finding.message
 
 
 @transaction.atomic
 def start_verification(run: Run, user: User) -> Verification:
+    """Hand a run to the workers to verify."""
     run.require_results()
     job: Verification = Verification.objects.create(run=run, **Verification.started_by(user))
     jobs.enqueue(job)
@@ -178,6 +226,13 @@ def start_verification(run: Run, user: User) -> Verification:
 
 
 def perform_verification(job: Verification) -> None:
-    jobs.perform(
-        job, lambda progress: jobs.finish(job, finding=in_every_language(verify(job.run, progress)))
-    )
+    """Do a queued verification here and now. Afterwards `job` holds the verdict."""
+
+    def work(progress: jobs.Progress) -> None:
+        finding = examine(job.run, progress)
+        if finding.verdict == Verdict.REPRODUCED:
+            jobs.finish(job, verdict=finding.verdict, finding=in_every_language(finding.message))
+        else:
+            jobs.fail(job, finding.message, verdict=finding.verdict)
+
+    jobs.perform(job, work)

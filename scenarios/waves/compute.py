@@ -1,6 +1,7 @@
 """A run's waves: the bedrock motion of its cells, and the records at its chosen sites."""
 
 import hashlib
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,11 +12,12 @@ import engine
 from engine.arrays import Floats, Ints, Mask
 from engine.cells import Cells
 from engine.mesh import MESHES
-from engine.shaking import Shaking, compute_shaking, from_bedrock
+from engine.procedures import SIMPLE
+from engine.shaking import Shaking, from_bedrock
 from engine.waves.simulation import RATE_HZ, SPECTRUM_PERIODS_S, Simulation
 from scenarios.models import Run
 from scenarios.waves.estimate import cores, estimate, grid_of
-from scenarios.waves.snapshot import Points
+from scenarios.waves.frozen import WavePoints, waves_of
 from scenarios.waves.solving import solve_in, work_folder
 
 _SOLVER_SHARE = 0.9
@@ -33,7 +35,7 @@ class Waves:
     def apply(
         self, run: Run, simple: Shaking, avs30_m_s: Floats, cells: slice
     ) -> tuple[Shaking, dict[str, Floats]]:
-        """In place of what the attenuation relation gave; and the columns that only waves have."""
+        """The shaking in place of the relation's, and the quantities that only waves have."""
         pgv_cm_s, vs_m_s = self.pgv_cm_s[cells], self.bedrock_vs_m_s[cells]
         shaking = from_bedrock(simple, run.frozen_method(), pgv_cm_s, vs_m_s, avs30_m_s)
         residual = np.log10(shaking.pgv600_cm_s / simple.pgv600_cm_s)
@@ -47,13 +49,15 @@ class Waves:
 def _site_rows(
     run: Run, simulation: Simulation, where: slice, long_m_s: Floats | None
 ) -> list[dict[str, Any]]:
-    if not (sites := run.snapshot["waves"]["sites"]):
+    if not (sites := waves_of(run.frozen)["sites"]):
         return []
     from engine.records import peaks, response  # scipy is slow to load
 
     motion, vs_m_s = simulation.motion(where, long_m_s), simulation.bedrock_vs_m_s[where]
     places = simulation.lat_deg[where], simulation.lon_deg[where], vs_m_s
-    distance_km = compute_shaking(run.frozen_source(), run.frozen_method(), *places).distance_km
+    distance_km = SIMPLE.chosen(run.frozen.procedures)(
+        run.frozen_source(), run.frozen.method, *places
+    ).distance_km
     rows = []
     for index, site in enumerate(sites):
         velocity, acceleration = motion.velocity_cm_s[index], motion.acceleration_cm_s2[index]
@@ -82,10 +86,26 @@ def _site_rows(
     return rows
 
 
+def inputs_key(run: Run, keys: Ints, tops: Cells | None) -> str:
+    """A digest of all that decides a run's waves."""
+    waves = waves_of(run.frozen)
+    decisive: list[object] = [waves["source"], waves["settings"], waves["sites"], waves["layers"]]
+    decisive += [
+        run.frozen_source().to_json(),
+        run.frozen.procedures,
+        run.mesh,
+        tops and tops.digest(),
+    ]
+    return hashlib.sha256(
+        json.dumps(decisive, sort_keys=True).encode() + keys.tobytes()
+    ).hexdigest()
+
+
 def compute_waves(
     run: Run, keys: Ints, tops: Cells | None, checksum: str, progress: Callable[[float], None]
 ) -> Waves:
-    points = Points(run.snapshot, MESHES[run.mesh], keys)
+    """Compute a run's waves, resuming any earlier job that had this `checksum` of inputs."""
+    points = WavePoints(run.frozen, MESHES[run.mesh], keys)
     simulation = points.simulation(tops)
     figures: dict[str, Any] = {"duration_s": simulation.duration_s}
     with work_folder(hashlib.sha256(f"{engine.VERSION} {checksum}".encode()).hexdigest()) as folder:
@@ -106,7 +126,7 @@ def compute_waves(
 
 
 def check_figures(residual_log10: Floats) -> dict[str, float]:
-    """Against the attenuation relation, over all cells: the bedrock is known even under water."""
+    """The mean and the scatter of the residual, over all cells: it is known even under water."""
     return {
         "mean_residual_log10": float(residual_log10.mean(dtype=np.float64)),
         "scatter_log10": float(residual_log10.std(dtype=np.float64)),

@@ -13,10 +13,11 @@ from engine.mesh import MESHES
 from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.waves.simulation import Simulation
-from ground.areas import Area, cells_of
+from ground.areas import cells_of
 from ground.models import GroundModel
 from scenarios.models import Run
-from scenarios.waves.snapshot import Points
+from scenarios.snapshot import Snapshot
+from scenarios.waves.frozen import WavePoints
 
 _USABLE_SHARE = 0.8  # the database and the site need some too
 _BESIDES_BYTES = 500e6
@@ -125,14 +126,13 @@ def estimate(simulation: Simulation) -> Estimate | None:
     return Estimate(grid_of(simulation), memory_bytes, seconds)
 
 
-def estimate_snapshot(
-    snapshot: dict[str, Any], mesh_name: str, ground: GroundModel
-) -> Estimate | None:
-    if "waves" not in snapshot:
+def estimate_for(snapshot: Snapshot, mesh_name: str, ground: GroundModel) -> Estimate | None:
+    """What the solver would need for a run of this snapshot; None if it needs no solver."""
+    if not snapshot.waves:
         return None
     mesh = MESHES[mesh_name]
-    keys = cells_of(Area.from_json(snapshot["area"]), mesh, ground).keys
+    keys = cells_of(snapshot.area, mesh, ground).keys
     if not len(keys):  # the run itself will say why
         return None
-    points = Points(snapshot, mesh, keys)
+    points = WavePoints(snapshot, mesh, keys)
     return estimate(points.simulation(points.read_tops()))

@@ -14,11 +14,6 @@ MOST_SITES, MOST_ASPERITIES = 100, 400
 M0_NM = values.Number(1e15, 1e23)
 _PLANE = values.Whole(0, limits.PLANES_PER_FAULT - 1)
 _PLACE_KM, _SHARE = values.Number(0, values.LENGTH_KM.high, "km"), values.Number(0.01, 1000)
-WAVE_NUMBERS = {
-    "crossover_s": values.Number(0.3, 10, "s"),
-    "slowest_vs_m_s": values.Number(100, 3500, "m/s"),
-    "seed": values.Whole(0, 999_999_999),
-}
 
 
 def _site(line: str) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import pytest
 import requests
 
 from tests import made_up
+from tests.exported import opened_text
 from tests.installation import wait_for
 
 PLANE = {"lat_deg": 34.9, "lon_deg": 135, "top_km": 2, "strike_deg": 0, "dip_deg": 90}
@@ -88,12 +89,13 @@ def test_pages_of_cells_hold_each_cell_once(api, run, installation):
     assert sorted(found) == sorted(code for (code,) in stored)
 
 
-def test_imports_exports_and_verifications_go_to_the_worker(api, run):
+def test_imports_exports_and_verifications_go_to_the_worker(api, run, tmp_path):
     files = {"files": ("観測点.csv", made_up.STATIONS.encode("cp932"))}
     job = api.ended("imports", api.post("imports/", data={"kind": "stations"}, files=files))
     assert (job["status"], api.get("stations/").json()["count"]) == ("done", 3)
     job = api.ended("exports", api.post("exports/", json={"run": run["id"], "format": "pdf"}))
-    assert api.get(f"exports/{job['id']}/file/").content.startswith(b"%PDF")
+    (tmp_path / "run.pdf").write_bytes(api.get(f"exports/{job['id']}/file/").content)
+    assert run["input_checksum"] in opened_text(tmp_path / "run.pdf")
     assert (
         "Verified" in api.ended("verifications", api.post(f"runs/{run['id']}/verify/"))["finding"]
     )

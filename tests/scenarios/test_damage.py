@@ -18,8 +18,8 @@ from engine.messages import Refusal
 from ground.models import Facility
 from imports.importing import import_paths
 from scenarios.models import CollapseCurves, Fault, Run
-from scenarios.runs.again import changes_since, scenario_from
 from scenarios.runs.compute import perform_run
+from scenarios.runs.rerun import changes_since, scenario_from
 from scenarios.runs.start import create_run
 from scenarios.runs.verify import verify
 from tests import made_up

@@ -9,8 +9,8 @@ from engine.messages import Refusal
 from imports.history import describe
 from imports.models import Change
 from scenarios.models import Fault, Run, Scenario
-from scenarios.runs.again import changes_since, scenario_from
 from scenarios.runs.compute import perform_run
+from scenarios.runs.rerun import changes_since, scenario_from
 from scenarios.runs.start import create_run
 from scenarios.runs.verify import verify
 from tests import made_up

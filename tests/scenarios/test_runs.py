@@ -11,8 +11,7 @@ from pyproj import Geod
 from core import jobs
 from engine.jma import intensity_class, reported_intensity
 from ground.models import GroundModel
-from scenarios.models import Run
-from scenarios.results import tables, write
+from scenarios.results import tables
 from scenarios.results.connection import connect
 from scenarios.runs.compute import perform_run
 from scenarios.runs.start import create_run
@@ -233,14 +232,14 @@ def test_deleting_a_run_takes_its_results():
 
 def test_results_and_status_commit_together(monkeypatch):
     load_world()
-    store = write.store_results
+    finish = jobs.finish
 
-    def store_and_cancel(run_id, *results):
-        store(run_id, *results)
+    def cancel_and_finish(run, **outcome):
         assert select("SELECT 1 FROM reports.municipality_summary")
-        jobs.cancel(Run(pk=run_id))
+        jobs.cancel(run)
+        finish(run, **outcome)
 
-    monkeypatch.setattr(write, "store_results", store_and_cancel)
+    monkeypatch.setattr(jobs, "finish", cancel_and_finish)
     run = compute()
     assert run.status != "done"
     assert everything_about(run)[1:] == [[], [], []]

@@ -17,8 +17,8 @@ from ground.models import VelocityModel
 from imports.importing import import_paths
 from scenarios.exports.formats import FORMATS
 from scenarios.models import Fault, Run, Scenario, SourceCase
-from scenarios.runs.again import changes_since, scenario_from
 from scenarios.runs.compute import perform_run
+from scenarios.runs.rerun import changes_since, scenario_from
 from scenarios.runs.start import create_run, estimate_scenario
 from scenarios.runs.verify import verify
 from tests import made_up

@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 
 from core.console import progress_printer
 from core.drafts import draft_of
-from scenarios.exports.formats import FORMATS, TABLES, write_csv
+from scenarios.exports.formats import FORMATS, table_names, write_csv
+from scenarios.exports.picture import write_png
 from scenarios.models import Run
 
 
@@ -22,7 +23,12 @@ class Command(BaseCommand):
         parser.add_argument(
             "file", type=Path, metavar="FILE", help=", ".join(f".{name}" for name in FORMATS)
         )
-        parser.add_argument("--table", choices=TABLES, default="cells", help="which one, for .csv")
+        parser.add_argument(
+            "--table", choices=table_names(), default="cells", help="which one, for .csv"
+        )
+        parser.add_argument(
+            "--quantity", default="intensity", metavar="NAME", help="which one, for .png"
+        )
         parser.add_argument("--language", choices=dict(settings.LANGUAGES), default="ja")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -34,9 +40,11 @@ class Command(BaseCommand):
                 _("The file's name must end in one of these: %(names)s")
                 % {"names": ", ".join(f".{name}" for name in FORMATS)}
             )
-        write = (
-            partial(write_csv, table=options["table"]) if suffix == "csv" else FORMATS[suffix].write
-        )
+        with_options: dict[str, Any] = {
+            "csv": partial(write_csv, table=options["table"]),
+            "png": partial(write_png, layer=options["quantity"]),
+        }
+        write = with_options.get(suffix, FORMATS[suffix].write)
         with draft_of(path, f"export.{suffix}") as draft, translation.override(options["language"]):
             write(run, draft, progress_printer(path.name))
         self.stdout.write(str(path))

@@ -2,11 +2,12 @@ from argparse import ArgumentParser, BooleanOptionalAction
 from dataclasses import astuple
 from typing import Any, cast
 
+from django.core.exceptions import ValidationError
 from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from core.console import flag, operator, progress_printer, say
+from core.console import flag, operator, parsed, progress_printer, say
 from core.history import acting_as
 from core.language import in_my_language
 from engine.cabinet_office import BENEATH
@@ -17,11 +18,19 @@ from ground.models import BuildingStock, GroundModel, Population, VelocityModel
 from imports.fields import named
 from imports.formats import values
 from scenarios.areas import default_name
-from scenarios.forms.scenario import NUMBERS
-from scenarios.models import CollapseCurves, Fault, FittedAmplification, Run, Scenario, SourceCase
+from scenarios.models import (
+    CollapseCurves,
+    Fault,
+    FittedAmplification,
+    Run,
+    Scenario,
+    ShakingMap,
+    SourceCase,
+)
+from scenarios.options import NUMBERS, SETTINGS, WAVE_NUMBERS
 from scenarios.runs.compute import perform_run
 from scenarios.runs.start import create_run, estimate_scenario
-from scenarios.waves.inputs import WAVE_NUMBERS, parse_sites
+from scenarios.waves.inputs import parse_sites
 from stations.models import Earthquake
 
 _NAMED = {
@@ -33,19 +42,38 @@ _NAMED = {
 }
 
 
-def _source(code: str, conditioned: bool) -> Fault | Earthquake:
-    fault = Fault.objects.filter(code=values.code(code)).first()
-    earthquake = Earthquake.objects.filter(code=values.code(code)).first()
-    if earthquake and (conditioned or not fault):
-        return earthquake
-    if not fault:
-        text = _("No fault or earthquake has the code “%(code)s”. Check the code, or import it.")
-    elif earthquake:
-        text = _("Both a fault and an earthquake have the code “%(code)s”. Change one of them.")
-    elif conditioned:
-        text = _("Only an earthquake has observations to correct by.")
+_AS_GIVEN = ("attenuation", "intensity", "condition", "without_buildings", "without_population")
+_SOURCE_FIELDS: dict[str, Any] = {
+    "fault": Fault,
+    "earthquake": Earthquake,
+    "shaking_map": ShakingMap,
+}
+
+
+def _source(code: str, conditioned: bool) -> dict[str, Any]:
+    """The scenario's field for whatever has this code."""
+    if shaking_map := ShakingMap.objects.filter(code=values.tidy(code)).first():
+        code = shaking_map.code  # which may be longer than any other's
     else:
-        return fault
+        code = values.code(code)
+    found = {
+        field: source
+        for field, model in _SOURCE_FIELDS.items()
+        if (source := model.objects.filter(code=code).first())
+    }
+    if conditioned and "earthquake" in found:
+        return {"earthquake": found["earthquake"]}
+    if not found:
+        text = _("No fault or earthquake has the code “%(code)s”. Check the code, or import it.")
+    elif len(found) > 1:
+        text = _("Both a fault and an earthquake have the code “%(code)s”. Change one of them.")
+        if "shaking_map" in found:
+            text = _(
+                "An imported map and another source both have the code “%(code)s”. "
+                "Change one of them."
+            )
+    else:
+        return found
     raise CommandError(text % {"code": code})
 
 
@@ -66,23 +94,34 @@ def _amplification(name: str) -> dict[str, Any]:
 def _several(options: dict[str, Any]) -> tuple[list[Fault], bool]:
     """The faults of a maximum map, if that is asked for, and whether one lies beneath."""
     text = options["source"] or ""
-    codes = [values.code(code) for code in text.split(",") if code.strip()]
+    codes = [values.tidy(code) for code in text.split(",") if code.strip()]
     beneath = BENEATH in codes and not Fault.objects.filter(code=BENEATH).exists()
-    is_one = "," not in text or Fault.objects.filter(code=text).exists()
+    is_one = "," not in text or any(
+        m.objects.filter(code=text).exists() for m in _SOURCE_FIELDS.values()
+    )
     if options["within"] is None and is_one and not beneath:
         return [], False
     faults = [
-        _source(code, conditioned=False) for code in codes if not (beneath and code == BENEATH)
+        _source(code, conditioned=False).get("fault")
+        for code in codes
+        if not (beneath and code == BENEATH)
     ]
-    if not all(isinstance(fault, Fault) for fault in faults) or options["condition"]:
+    if not all(faults) or options["condition"]:
         raise CommandError(_("A maximum map takes faults, not earthquakes."))
     return cast(list[Fault], faults), beneath
 
 
-def _case(source: Fault | Earthquake | None, name: str | None) -> SourceCase | None:
-    if name is None:
-        return None
-    return named(SourceCase, name, fault=source if isinstance(source, Fault) else None)
+def _number_settings(options: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a scenario that hold its numbers."""
+    columns = {
+        name: parsed(options, name, parse) if options[name] else getattr(Scenario(), name)
+        for name, parse in NUMBERS.items()
+    }
+    declared = {name: parsed(options, name, each.parse) for name, each in SETTINGS.items()}
+    changed = {
+        n: value for n, value in declared.items() if value not in (None, SETTINGS[n].default)
+    }
+    return columns | {"settings": changed}
 
 
 def _scenario(options: dict[str, Any]) -> Scenario:
@@ -94,43 +133,49 @@ def _scenario(options: dict[str, Any]) -> Scenario:
     ):
         raise CommandError(_("These options are for --method hybrid or --method stochastic."))
     faults, beneath = _several(options)
-    is_maximum = faults or beneath or options["within"] is not None
-    source = None if is_maximum else _source(options["source"], options["condition"])
+    source: dict[str, Any] = dict.fromkeys(_SOURCE_FIELDS)
+    if not (faults or beneath or options["within"] is not None):
+        source |= _source(options["source"], options["condition"])
     area = Area(
         () if options["area"] is None else parse_codes(options["area"]),
         None if options["bbox"] is None else parse_box(options["bbox"]),
     )
+    usual_mesh = source["shaking_map"].mesh if source["shaking_map"] else Scenario().mesh
     settings = {
-        "fault": source if isinstance(source, Fault) else None,
-        "earthquake": source if isinstance(source, Earthquake) else None,
+        **source,
         "within_km": None if options["within"] is None else values.REACH_KM(options["within"]),
         "area_codes": list(area.codes),
         "box_deg": list(astuple(area.box)) if area.box else None,
+        "mesh": options["mesh"] or usual_mesh,
         "beneath": beneath,
         "with_damage": options["damage"],
         **{
             name: None if options[name] is None else named(model, options[name])
             for name, model in _NAMED.items()
         },
-        **{
-            name: parse(options[name]) if options[name] else getattr(Scenario(), name)
-            for name, parse in NUMBERS.items()
-        },
-        "case": _case(source, options["case"]),
+        **_number_settings(options),
+        "case": None
+        if options["case"] is None
+        else named(SourceCase, options["case"], fault=source["fault"]),
         "sites": parse_sites("\n".join(options["site"])),
         "preset": options["method"],
         "cap_mw": options["mw_cap"],
         **_amplification(options["amplification"]),
-        **{name: options[name] for name in ("mesh", "attenuation", "intensity", "condition")},
+        **{name: options[name] for name in _AS_GIVEN},
     }
+    new = Scenario(**settings)
+    new.chosen_faults = faults
+    try:
+        new.clean()
+    except ValidationError as error:
+        raise CommandError("\n".join(error.messages)) from None
     for scenario in Scenario.objects.filter(**settings).order_by("pk"):
         if set(scenario.faults.only("pk")) == set(faults):
             return scenario
-    scenario = Scenario.objects.create(
-        name=default_name(Scenario(**settings), bool(faults)), **settings
-    )
-    scenario.faults.set(faults)
-    return scenario
+    new.name = default_name(new, bool(faults))
+    new.save()
+    new.faults.set(faults)
+    return new
 
 
 class Command(BaseCommand):
@@ -140,15 +185,22 @@ class Command(BaseCommand):
         parser.add_argument(
             "--source",
             metavar="CODE",
-            help="a fault's or an earthquake's, or beneath; several give their maximum",
+            help="of a fault, earthquake or imported map; or beneath. Several give their maximum",
         )
         parser.add_argument("--within", metavar="KM", help="the maximum over all faults this close")
         area = parser.add_mutually_exclusive_group()
         area.add_argument("--area", metavar="CODES", help="prefectures or municipalities: 28,26100")
         area.add_argument("--bbox", metavar="W,S,E,N", help="without either: all of the ground")
-        parser.add_argument("--mesh", choices=MESHES, default="250m", type=_mesh_name)
+        parser.add_argument(
+            "--mesh",
+            choices=MESHES,
+            type=_mesh_name,
+            help="default: 250m, or an imported map's own",
+        )
         for name in ("ground", "buildings", "population"):
             parser.add_argument(f"--{name}", metavar="NAME", help="default: the newest")
+        for name in ("buildings", "population"):
+            parser.add_argument(f"--without-{name}", action="store_true", help="use none at all")
         parser.add_argument("--curves", metavar="NAME", help="default: the Cabinet Office's")
         parser.add_argument(
             "--damage", action=BooleanOptionalAction, default=True, help="estimate it (default)"
@@ -156,6 +208,8 @@ class Command(BaseCommand):
         for name in NUMBERS:
             default = getattr(Scenario(), name)
             parser.add_argument(flag(name), metavar="N", help=f"default: {default:g}")
+        for name, setting in SETTINGS.items():
+            parser.add_argument(flag(name), metavar="N", help=f"default: {setting.default:g}")
         parser.add_argument("--method", choices=PRESETS, default="standard")
         parser.add_argument("--case", metavar="NAME", help="of the fault; default: its first")
         parser.add_argument("--velocity-model", metavar="NAME", help="default: the newest")

@@ -7,9 +7,11 @@ from core.language import in_my_language
 from scenarios.models import Run, Verification
 from scenarios.runs.verify import perform_verification
 
+_INTACT_STATUS = 3  # so that a script can tell it from damage
+
 
 class Command(BaseCommand):
-    help = "Recompute a run from its snapshot and compare. It fails if they differ."
+    help = "Check a run against its seals, and recompute it. It fails unless the run is reproduced."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("run", type=int, metavar="ID")
@@ -19,5 +21,6 @@ class Command(BaseCommand):
         job = Verification.objects.create(run=run, **Verification.started_by(None))
         perform_verification(job)
         if job.status != Verification.Status.DONE:
-            raise CommandError(job.error_text or job.get_status_display())
+            status = _INTACT_STATUS if job.verdict == Verification.Verdict.INTACT else 1
+            raise CommandError(job.error_text or job.get_status_display(), returncode=status)
         self.stdout.write(in_my_language(job.finding))

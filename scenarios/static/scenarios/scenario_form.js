@@ -4,6 +4,7 @@
     source_kind: {
       fault: "fault",
       earthquake: "earthquake condition",
+      shaking_map: "shaking_map",
       maximum: "within_km faults beneath beneath_mw beneath_top_km beneath_depth_km",
     },
     area_kind: { codes: "prefectures municipalities", box: "box" },
@@ -22,6 +23,13 @@
   const form = document.getElementById("scenario_form").elements;
   if (!form.preset) return; // shown read-only
   function updateWaves() {
+    // An imported map is not computed, so it has no method to choose but the intensity formula.
+    const imported = form.source_kind.value === "shaking_map";
+    if (imported) form.preset.value = "standard";
+    form.preset.closest("fieldset").hidden = imported;
+    for (const field of ["attenuation", "amplification", "fitted_amplification", "cap_mw"]) {
+      document.querySelector(`.field-${field}`).hidden = imported;
+    }
     const detailed = ["stochastic", "hybrid"].includes(form.preset.value);
     for (const field of ["case", "velocity_model", "sites", "slowest_vs_m_s", "seed"]) {
       document.querySelector(`.field-${field}`).hidden = !detailed;
@@ -32,6 +40,6 @@
       if (option.hidden && option.selected) form.case.value = "";
     }
   }
-  django.jQuery([form.preset, form.fault]).on("change", updateWaves);
+  django.jQuery([form.preset, form.fault, ...form.source_kind]).on("change", updateWaves);
   updateWaves();
 })();

@@ -1,0 +1,42 @@
+"""Total any value of cells by group, such as by municipality. A total of nothing known is NaN."""
+
+from enum import StrEnum
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+
+
+class Total(StrEnum):
+    SUM = "sum"
+    MEAN = "mean"
+    MAX = "max"
+    MIN = "min"
+
+
+class Grouping:
+    """Cells in numbered groups. Each result has a value for every group, then one for them all."""
+
+    def __init__(self, group: Ints, groups: int) -> None:
+        # Neighbouring cells are mostly of one group, so each stretch of them is reduced first.
+        self._starts = np.flatnonzero(np.diff(group, prepend=-1))
+        self._group_of_stretch, self._groups = group[self._starts], groups
+
+    def _extreme(self, function: np.ufunc, values: Floats) -> Floats:
+        by_group = np.full(self._groups, np.nan)
+        function.at(by_group, self._group_of_stretch, function.reduceat(values, self._starts))
+        return np.append(by_group, function.reduce(by_group))
+
+    def _sum(self, values: Floats) -> Floats:
+        stretches = np.add.reduceat(values, self._starts, dtype=np.float64)
+        by_group = np.bincount(self._group_of_stretch, stretches, self._groups)
+        return np.append(by_group, by_group.sum())
+
+    def total(self, how: Total, values: Floats) -> Floats:
+        """The totals of the values that are known."""
+        if how in (Total.MAX, Total.MIN):
+            return self._extreme(np.fmax if how == Total.MAX else np.fmin, values)
+        is_known = ~np.isnan(values)
+        counts = self._sum(is_known.astype(np.float32))
+        sums = np.where(counts > 0, self._sum(np.where(is_known, values, 0)), np.nan)
+        return sums if how == Total.SUM else sums / np.maximum(counts, 1)

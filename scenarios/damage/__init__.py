@@ -1,1 +1,0 @@
-"""A run's people, buildings and facilities."""

@@ -1,0 +1,1 @@
+"""What the pages of runs say: their conditions, tables and charts. Exports use them too."""

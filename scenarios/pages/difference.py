@@ -1,0 +1,143 @@
+"""Two finished runs, side by side."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from core.language import in_my_language
+from core.scales import DIVERGING, stepped
+from core.tiles import Grid, tile_url
+from engine.arrays import Floats
+from engine.jma import intensity_class, reported_intensity
+from scenarios.consequences.tables import printed
+from scenarios.maps.layers import sample_layer
+from scenarios.maps.run_map import map_data
+from scenarios.models import FaultPlane, Run
+from scenarios.pages.conditions import conditions
+from scenarios.quantities import RunQuantity
+from scenarios.results.quantities import totalled_quantities
+
+SCALE = stepped(
+    gettext_lazy("Intensity, second run less first"), (-1, -0.5, -0.1, 0.1, 0.5, 1), DIVERGING
+)
+
+
+def difference_values(first: Run, second: Run, grid: Grid) -> Floats:
+    """The second's intensity less the first's, by pixel: their meshes need not be the same."""
+    before, after = (sample_layer(run, "intensity", grid) for run in (first, second))
+    absent = np.isneginf(before) | np.isneginf(after)
+    return np.subtract(after, before, out=np.full_like(after, -np.inf), where=~absent)
+
+
+def _inputs(run: Run) -> dict[str, str]:
+    facts = dict(conditions(run))
+    facts |= {in_my_language(step["title"]): step["formula"] for step in run.formulas}
+    for number, plane in enumerate(run.frozen_source().planes if run.frozen.source else (), 1):
+        for name, value in asdict(plane).items():
+            field: Any = FaultPlane._meta.get_field(name)
+            facts[f"{_('fault plane')} {number}: {field.verbose_name}"] = f"{value:.10g}"
+    facts[_("Revision of the ground model")] = str(run.provenance["ground"]["revision"])
+    facts[_("Files of the boundaries")] = ", ".join(
+        f"{f['name']} ({f['sha256'][:8]})" for f in run.provenance["boundaries"]["files"]
+    )
+    facts[_("Observations used")] = str(len(run.frozen.observations))
+    return facts
+
+
+def _changed_classes(first: Run, second: Run) -> tuple[list[dict[str, Any]], int]:
+    """The municipalities whose highest class differs, and how many the runs share."""
+    from scenarios.results import read
+
+    before, after = (
+        {t["code"]: t for t in read.municipalities(r.pk) if t["cells"]} for r in (first, second)
+    )
+    shared = sorted(before.keys() & after.keys())
+    changed = [
+        {"code": code, "name": after[code]["name"], "before": was, "after": now}
+        for code in shared
+        if intensity_class(was := before[code]["intensity_max"])
+        != intensity_class(now := after[code]["intensity_max"])
+    ]
+    return changed, len(shared)
+
+
+def _paired_layers(runs: Sequence[Run], maps: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Each layer of the first run, followed by the same of the second."""
+    layers = [
+        layer | {"title": f"#{run.pk} {layer['title']}"}
+        for run, data in zip(runs, maps, strict=True)
+        for layer in data["layers"]
+    ]
+    order = list(dict.fromkeys(layer["name"] for layer in layers))
+    return sorted(layers, key=lambda layer: order.index(layer["name"]))
+
+
+def _shown_total(quantity: RunQuantity | None, code: str) -> float | None:
+    value = quantity.totals.get(code) if quantity else None
+    if quantity and value is not None and quantity.name == "intensity":
+        return float(reported_intensity(value))
+    return quantity.shown(value) if quantity else None
+
+
+def _totals(first: Run, second: Run) -> dict[str, Any]:
+    """Every quantity that either run totals: for the whole area, and for each municipality."""
+    from scenarios.results import read  # SQLAlchemy is slow to load
+
+    before, after = ({q.name: q for q in totalled_quantities(run)} for run in (first, second))
+    quantities = before | after
+    headings = {name: quantity.total_heading for name, quantity in quantities.items()}
+    headings["intensity"] = _("Highest instrumental intensity")
+
+    def pair(name: str, code: str) -> list[float | None]:
+        return [_shown_total(side.get(name), code) for side in (before, after)]
+
+    def whole_area(name: str) -> list[str]:
+        was, now = pair(name, "")
+        change = "—" if was is None or now is None else f"{now - was:+,.{quantities[name].digits}f}"
+        return [headings[name], printed(was), printed(now), change]
+
+    names = read.municipality_names(first.pk) | read.municipality_names(second.pk)
+    return {
+        "whole_area": [whole_area(name) for name in quantities],
+        "total_headings": list(headings.values()),
+        "municipalities": [
+            (
+                f"{code:05}",
+                names[code],
+                [printed(v) for q in quantities for v in pair(q, f"{code:05}")],
+            )
+            for code in sorted(names)
+        ],
+    }
+
+
+def difference_context(first: Run, second: Run) -> dict[str, Any]:
+    before, after = _inputs(first), _inputs(second)
+    url = reverse("admin:scenarios_run_difference_tile", args=[first.pk, second.pk, 0, 0, 0])
+    own = [map_data(run) for run in (first, second)]
+    layers = [
+        {
+            "url": tile_url(url, first.input_checksum[:8] + second.input_checksum[:8]),
+            **SCALE.legend(),
+        }
+    ]
+    layers += _paired_layers((first, second), own)
+    changed, shared = _changed_classes(first, second)
+    return {
+        "first": first,
+        "second": second,
+        "inputs": [
+            (label, before.get(label, "—"), after.get(label, "—"))
+            for label in before | after
+            if before.get(label) != after.get(label)
+        ],
+        **_totals(first, second),
+        "changed": changed,
+        "shared": shared,
+        "map": own[1] | {"layers": layers, "stamp": own[0]["stamp"] or own[1]["stamp"]},
+    }

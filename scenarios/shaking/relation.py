@@ -1,0 +1,136 @@
+"""What the kinds that compute from a source share: the attenuation relation, cell by cell."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from engine.arrays import Floats, Ints, chunks
+from engine.mesh import MESHES
+from engine.method import MW_CAP
+from engine.procedures import SIMPLE
+from engine.shaking import Shaking, bedrock_pga_cm_s2, surface_pga_cm_s2
+from engine.sources import Source
+from ground.labels import EVENT_TYPE_LABELS
+from scenarios.models import Fault, Run
+from scenarios.quantities import Quantity
+from scenarios.results.summaries import Values
+from scenarios.shaking import quantities
+from scenarios.shaking.base import Facts, Progress, ShakingKind
+
+# Given the relation's shaking, a slice of the run's cells, and their latitude, longitude and
+# AVS30, it returns the shaking to keep and any further quantities.
+Adjustment = Callable[[Shaking, slice, tuple[Floats, Floats, Floats]], tuple[Shaking, Values]]
+
+LIMITS_OF_RELATION = (
+    gettext_lazy(
+        "The figures are medians of an empirical relation. A real earthquake may differ by "
+        "a class or more; the ±1σ range covers about two cases in three, "
+        "and counts only the scatter of PGV."
+    ),
+    gettext_lazy(
+        "The method shows neither the direction of the rupture, nor its asperities, "
+        "nor the effect of deep basins."
+    ),
+)
+
+
+def as_columns(shaking: Shaking) -> Values:
+    """Shaking under the names of its quantities."""
+    return {
+        "distance_km": shaking.distance_km,
+        "pgv_bedrock": shaking.pgv600_cm_s,
+        "pgv": shaking.pgv_cm_s,
+        "intensity": shaking.intensity,
+        "sigma_log10": shaking.sigma_log10,
+    }
+
+
+def shaking_at(
+    run: Run, source: Source, lat_deg: Floats, lon_deg: Floats, avs30_m_s: Floats
+) -> Shaking:
+    """What the run's relations give at any places."""
+    compute = SIMPLE.chosen(run.frozen.procedures)
+    return compute(source, run.frozen.method, lat_deg, lon_deg, avs30_m_s)
+
+
+def source_values(
+    run: Run,
+    source: Source,
+    keys: Ints,
+    avs30_m_s: Floats,
+    progress: Progress,
+    adjust: Adjustment | None = None,
+) -> Values:
+    """Every quantity of one source's shaking, for each cell."""
+    method, mesh = run.frozen.method, MESHES[run.mesh]
+    is_slow = adjust or method.attenuation_relation.equivalent_distance
+    values: Values = {}
+    for batch in chunks(len(keys), 32_768 if is_slow else 262_144):
+        progress(batch.start / len(keys))
+        sites = *mesh.centres(keys[batch]), avs30_m_s[batch]
+        shaking = shaking_at(run, source, *sites)
+        bedrock_cm_s2 = bedrock_pga_cm_s2(source, method, shaking.distance_km)
+        part = {"pga": surface_pga_cm_s2(method, bedrock_cm_s2, avs30_m_s[batch])}
+        if adjust:
+            shaking, more = adjust(shaking, batch, sites)
+            part |= more
+        for name, column in (part | as_columns(shaking)).items():
+            if name not in values:
+                values[name] = np.empty(len(keys), np.float32)
+            values[name][batch] = column
+    return values
+
+
+def source_figures(run: Run, source: Source) -> dict[str, float]:
+    """The magnitude and the depth that the relation was given."""
+    return {"mw": run.frozen.method.mw_used(source.mw), "depth_km": source.depth_km}
+
+
+def locked_fault(fault_id: int | None) -> Fault:
+    """A fault whose planes no import can replace until this transaction ends."""
+    return Fault.objects.select_for_update(no_key=True).get(pk=fault_id or 0)
+
+
+def cap_fact(run: Run) -> tuple[str, str]:
+    return _("Cap on Mw"), f"{MW_CAP}" if run.frozen.method.cap_mw else _("No cap")
+
+
+def _magnitude(run: Run) -> str:
+    mw, method = run.frozen_source().mw, run.frozen_method()
+    text = f"{mw:g}"
+    if mj := run.frozen.origin["mj"]:
+        text += " " + _("(converted from Mj %(mj)g)") % {"mj": mj}
+    if method.mw_used(mw) != mw:
+        text += " " + _("(computed as %(cap)g)") % {"cap": MW_CAP}
+    return text
+
+
+class ComputedKind(ShakingKind):
+    """A kind that computes from a source. Unless it says otherwise, it has one."""
+
+    def figures(self, run: Run, cells: Values) -> dict[str, Any]:
+        return source_figures(run, run.frozen_source())
+
+    def quantities(self, run: Run, figures: dict[str, Any]) -> list[Quantity]:
+        return [
+            *(quantities.INTENSITY, quantities.PGV, quantities.PGV_BEDROCK, quantities.PGA),
+            *(quantities.SIGMA, quantities.DISTANCE),
+        ]
+
+    def source_facts(self, run: Run) -> Facts:
+        source, earthquake = run.frozen_source(), run.frozen.earthquake
+        places = [f"{point.lat_deg}, {point.lon_deg}" for point in source.points]
+        return [
+            (_("Source"), f"{run.source_code} {run.source_name}"),
+            (_("Fault taken as the rupture"), earthquake["rupture"] if earthquake else ""),
+            (_("Notes on the source"), run.frozen.origin["notes"]),
+            (_("Earthquake type"), str(EVENT_TYPE_LABELS[source.event_type])),
+            (_("Moment magnitude Mw"), _magnitude(run)),
+            (_("Source depth D"), f"{source.depth_km:.2f} km"),
+            (_("Points of the source"), f"{len(places):,}" if len(places) > 1 else ""),
+            (_("Epicentre"), places[0] if len(places) == 1 else ""),
+            cap_fact(run),
+        ]

@@ -1,0 +1,152 @@
+"""A run's values at stations.
+
+They are only ever added to: a station first heard of after the run is computed from the run's
+snapshot, so that its observation appears against that run.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from functools import partial
+from math import isnan
+from typing import Any
+
+import numpy as np
+from django.db import connection, transaction
+from django.dispatch import receiver
+
+from engine.arrays import Floats
+from engine.geodesy import course
+from engine.mesh import MESHES, Box, look_up
+from engine.shaking import bedrock_pga_cm_s2, surface_pga_cm_s2
+from ground.cells import avs30_at
+from ground.geometry import box_polygon
+from ground.models import GroundModel
+from scenarios.models import Run
+from scenarios.results.seal import seal_added_stations
+from scenarios.shaking.correction import RunCorrection, correction_of
+from scenarios.shaking.relation import as_columns, shaking_at
+from stations.models import Observation, Station, observations_stored
+from stations.sites import SAME_SITE_KM, Site, sites_of
+
+_MARGIN_DEG = 0.05
+
+
+def _wait_for_others(earthquake_id: int | None) -> None:
+    """Take turns: of a run and an import that finish together, the second must see the first."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT pg_advisory_xact_lock(hashtext('yuremap stations'), %s)", [earthquake_id]
+        )
+
+
+def _ground_at(run: Run, lat_deg: Floats, lon_deg: Floats) -> Floats:
+    """AVS30 from the run's own cells, where it has them at full detail; else its ground model's."""
+    from scenarios.results import read
+
+    ground = GroundModel.objects.filter(pk=run.frozen.ground_id).first()
+    avs30_m_s = avs30_at(ground, lat_deg, lon_deg) if ground else np.full(len(lat_deg), np.nan)
+    mesh = MESHES[run.mesh]
+    if mesh.side >= MESHES[run.provenance["ground"]["mesh"]].side:
+        keys = mesh.keys_at(lat_deg, lon_deg)
+        for block, (places, frozen) in read.cell_blocks(
+            run.pk, ["place", "avs30"], np.unique(keys // mesh.block_cells)
+        ):
+            index, found = look_up(keys - block * mesh.block_cells, places)
+            avs30_m_s[found] = frozen[index[found]]
+    return avs30_m_s
+
+
+def rows_at(run: Run, sites: list[Site], correction: RunCorrection | None) -> list[dict[str, Any]]:
+    """The rows of `results.station` for these sites."""
+    if not sites:
+        return []
+    source, method = run.frozen_source(), run.frozen_method()
+    lat_deg, lon_deg, avs30_m_s = np.array(
+        [(s.lat_deg, s.lon_deg, s.avs30_m_s) for s in sites], np.float64
+    ).T
+    unplaced = np.isnan(lat_deg)
+    places = np.where(unplaced, 35, lat_deg), np.where(unplaced, 135, lon_deg), avs30_m_s
+    shaking = shaking_at(run, source, *places)
+    columns = as_columns(shaking)
+    columns["pga_bedrock"] = bedrock_pga_cm_s2(source, method, shaking.distance_km)
+    columns["pga"] = surface_pga_cm_s2(method, columns["pga_bedrock"], avs30_m_s)
+    if correction:
+        columns["pgv_corrected"] = correction.apply(shaking, *places)[0].pgv_cm_s
+        residual, loo = np.full((2, len(sites)), np.nan)
+        used = {station_id: index for index, station_id in enumerate(correction.station_ids)}
+        for row, site in enumerate(sites):
+            if (index := used.get(site.station_id)) is not None:
+                residual[row] = correction.residuals.residual_log10[index]
+                loo[row] = correction.field.loo_residual_log10[index]
+        # A station that the correction never saw is predicted by the corrected map itself.
+        columns["pgv_loo"] = np.where(
+            np.isnan(loo), columns["pgv_corrected"], shaking.pgv_cm_s * 10 ** (residual - loo)
+        )
+        columns["loo_residual_log10"] = loo
+    return [
+        {
+            **{field.name: getattr(site, field.name) for field in fields(site)},
+            **{
+                name: None if unplaced[row] or isnan(column[row]) else float(column[row])
+                for name, column in columns.items()
+            },
+        }
+        for row, site in enumerate(sites)
+    ]
+
+
+def _observations(run: Run) -> Iterable[Observation]:
+    return Observation.objects.filter(earthquake=run.earthquake_id or 0).select_related("station")
+
+
+def first_sites(run: Run, ground: GroundModel, extent: Box) -> list[Site]:
+    """Every station that observed the earthquake, and every other in or beside the run's area."""
+    nearby = Station.objects.filter(location__bboverlaps=box_polygon(extent).buffer(_MARGIN_DEG))
+    subjects: dict[int, Station | Observation] = {station.pk: station for station in nearby}
+    subjects |= {observation.station_id: observation for observation in _observations(run)}
+    sites = {s.station_id: s for s in sites_of(subjects.values(), partial(avs30_at, ground))}
+    sites |= {frozen["station_id"]: _site_from(frozen) for frozen in run.frozen.observations}
+    return list(sites.values())
+
+
+def stored_sites(run: Run) -> list[Site]:
+    """The site of each row that a run has stored, those added later too."""
+    from scenarios.results import read
+
+    return list(map(_site_from, read.table_rows(run.pk, "station")))
+
+
+def _site_from(row: Mapping[str, Any]) -> Site:
+    return Site(*(row[field.name] for field in fields(Site)))
+
+
+def _is_new_site(observation: Observation, known: dict[int, tuple[Any, Any]]) -> bool:
+    if observation.station_id not in known:
+        return True
+    lat_deg, lon_deg = known[observation.station_id]
+    if not observation.position or lat_deg is None:
+        return bool(observation.position)
+    # Only a position that came with the data counts: editing a station changes no run.
+    return (
+        observation.lat_deg is not None
+        and course(lat_deg, lon_deg, *observation.position)[1] > SAME_SITE_KM
+    )
+
+
+@receiver(observations_stored)
+@transaction.atomic
+def add_later_stations(earthquake_ids: list[int], **kwargs: Any) -> None:
+    """Give each finished run of these earthquakes the observed stations that it lacks."""
+    computed = Run.objects.filter(
+        earthquake__in=earthquake_ids, status__in=[*Run.UNFINISHED, Run.Status.DONE]
+    )
+    for earthquake_id in sorted(set(computed.values_list("earthquake", flat=True))):
+        from scenarios.results import read, write  # SQLAlchemy is slow to load
+
+        _wait_for_others(earthquake_id)
+        for run in Run.objects.filter(earthquake=earthquake_id, status=Run.Status.DONE):
+            known = read.station_positions(run.pk)
+            if new := [o for o in _observations(run) if _is_new_site(o, known)]:
+                sites = sites_of(new, partial(_ground_at, run))
+                write.store_rows(run.pk, "station", rows_at(run, sites, correction_of(run)))
+                seal_added_stations(run.pk)
