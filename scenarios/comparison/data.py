@@ -49,6 +49,14 @@ class Comparison:
             "station_code",
             [run.pk, within_km or 1e9],
         )
+        for row in self.rows:
+            row["is_class_only"] = (
+                row["intensity_observed"] is None and row["intensity_residual"] is not None
+            )
+            # What the charts plot: of a class, its value nearest to the computed one.
+            row["intensity_plotted"] = row["intensity_observed"]
+            if row["is_class_only"]:
+                row["intensity_plotted"] = row["intensity_computed"] + row["intensity_residual"]
         self.counts = {
             name: sum(row[m.residual] is not None for row in self.rows)
             for name, m in MEASURES.items()
@@ -69,6 +77,18 @@ class Comparison:
     def as_of_sentence(self) -> str:
         text = _("This comparison is as of %(time)s. Observations imported later will extend it.")
         return text % {"time": self.as_of_text} if self.as_of_text else ""
+
+    def classes_sentence(self) -> str:
+        """What a reader must know if some of the compared intensities are only classes."""
+        count = sum(row["is_class_only"] for row in self.rows)
+        if not count or self.measure.name != "intensity":
+            return ""
+        text = _(
+            "Stations known only by their class: %(count)s. A residual there is 0 if the computed "
+            "intensity is in the class, and otherwise reaches its nearer limit. So the bias and "
+            "the scatter come out smaller than instrumental intensities would give."
+        )
+        return text % {"count": f"{count:,}"}
 
     @cached_property
     def residuals(self) -> Floats:

@@ -19,7 +19,7 @@ def comparison_chapter(run: Run, figure: Figure) -> Iterator[Block]:
         yield block("text", _("There is no observation to compare with."))
         return
     yield block("text", comparison.verdict())
-    yield block("text", comparison.as_of_sentence())
+    yield block("text", f"{comparison.as_of_sentence()} {comparison.classes_sentence()}".strip())
     scatters = (
         (_("As computed"), comparison.scatter),
         (_("Corrected, leave-one-out (log PGV)"), comparison.loo_scatter),

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from engine.jma import CLASS_STARTS, CLASSES
+from ground.labels import CLASS_LABELS
 from ground.maps.scales import INTENSITY
 from scenarios.comparison.data import MEASURES, Comparison
 from scenarios.maps.run_map import map_data
@@ -13,6 +15,13 @@ from scenarios.pages.comparison_charts import residual_label
 from scenarios.pages.tables import Row, sample_notices, with_notice
 from stations.maps import figure, intensity_figure
 from stations.sites import BASIS_LABELS
+
+
+def _class_label(row: dict[str, Any]) -> str | None:
+    """The class that a station observed, in words."""
+    if name := row["intensity_class_observed"]:
+        return f"{_('Intensity')} {CLASS_LABELS.get(name, name)}"
+    return None
 
 
 def table_rows(comparison: Comparison) -> list[dict[str, Any]]:
@@ -25,7 +34,9 @@ def table_rows(comparison: Comparison) -> list[dict[str, Any]]:
         | {
             "basis": BASIS_LABELS[row["avs30_basis"]],
             "amplification": row[f"{peak}_computed"] / row[f"{peak}_bedrock"],
-            "observed": show(row[f"{name}_observed"]),
+            "observed": _class_label(row)
+            if name == "intensity" and row["is_class_only"]
+            else show(row[f"{name}_observed"]),
             "computed": show(row[f"{name}_computed"]),
             "residual": row[comparison.measure.residual],
             "is_outlier": bool(flagged),
@@ -37,7 +48,10 @@ def table_rows(comparison: Comparison) -> list[dict[str, Any]]:
 def _point(comparison: Comparison, row: dict[str, Any]) -> dict[str, Any]:
     """Coloured like the map beneath it, by the intensity that was observed or that PGV implies."""
     intensity = row["intensity_observed"]
-    if intensity is None and row["pgv_observed"]:
+    if row["is_class_only"]:  # an undivided 5 or 6 takes the colour of its lower half
+        name = row["intensity_class_observed"]
+        intensity = (0, *CLASS_STARTS)[CLASSES.index(name if name in CLASSES else f"{name}-")]
+    elif intensity is None and row["pgv_observed"]:
         relation = comparison.run.frozen_method().intensity_relation
         intensity = float(relation.intensity(np.log10([row["pgv_observed"]]))[0])
     label = comparison.measure.label
@@ -89,9 +103,18 @@ def station_table(run: Any) -> Iterator[Row]:
             row["station"],
             *(None if row[c] is None else float(f"{row[c]:.5g}") for c in columns),
             comparison.as_of_text,
+            _class_label(row),
         ]
         for row in comparison.rows
     )
     return with_notice(
-        run, [_("Station code"), _("Station"), *columns.values(), _("Observations as of")], rows
+        run,
+        [
+            _("Station code"),
+            _("Station"),
+            *columns.values(),
+            _("Observations as of"),
+            f"{_('Observed')}: {_('Intensity class')}",
+        ],
+        rows,
     )

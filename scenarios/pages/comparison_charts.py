@@ -31,7 +31,7 @@ def draw_agreement(comparison: Comparison, figure: "Figure") -> None:
     axes, name = figure.subplots(), comparison.measure.name
     computed, observed = (
         comparison.column(f"{name}_computed"),
-        comparison.column(f"{name}_observed"),
+        comparison.column("intensity_plotted" if name == "intensity" else f"{name}_observed"),
     )
     _stations(axes, comparison, computed, observed)
     both = np.array([computed, observed])[:, np.isfinite(observed)]
@@ -76,7 +76,7 @@ def draw_attenuation(comparison: Comparison, figure: "Figure") -> None:
         if comparison.measure.name == "intensity":
             title = _("PGV from intensity, reduced to bedrock (cm/s)")
             pgv_cm_s = 10 ** observed_log_pgv(
-                pgv_cm_s * np.nan, column("intensity_observed"), method.intensity_relation
+                pgv_cm_s * np.nan, column("intensity_plotted"), method.intensity_relation
             )
         reduced = pgv_cm_s * column("pgv_bedrock") / column("pgv_computed")
         median = 10 ** attenuation.log_pgv600_cm_s(

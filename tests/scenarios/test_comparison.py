@@ -8,13 +8,15 @@ from PIL import Image
 
 from imports.importing import import_paths
 from scenarios.comparison.calibrate import calibrate
+from scenarios.exports.formats import FORMATS
 from scenarios.models import Calibration, Fault, FittedAmplification, Rupture, Scenario
 from scenarios.runs.compute import perform_run
 from scenarios.runs.start import create_run
 from stations.models import Earthquake, Observation, Station
 from tests import made_up
+from tests.exported import opened_text
 from tests.paths import SAMPLE, TABLES, rows_of
-from tests.stored import cells, compute, load, load_world, select, warnings
+from tests.stored import cells, compute, load, load_world, observed_run, select, warnings
 
 pytestmark = pytest.mark.django_db
 OBSERVED = "earthquake,station,pgv,pga,intensity\nE1,OWN,10,100,4.5\nE1,CELL,5,,\nE1,FAR,0.1,,\n"
@@ -244,3 +246,36 @@ def test_northern_osaka_2018(real_data):
     assert len(near) == 81
     assert computed == pytest.approx(0.29, abs=0.01)
     assert corrected <= 0.22
+
+
+def test_an_intensity_known_only_as_a_class_is_compared_as_an_interval(staff, tmp_path):
+    load_world()
+    run = observed_run()
+    Observation.objects.update(pgv_cm_s=None)
+    own = Observation.objects.filter(station__code="OWN")
+    [computed] = select(
+        "SELECT intensity_computed FROM reports.station_comparison WHERE station_code = 'OWN'"
+    )
+    intensity = computed["intensity_computed"]
+    assert 5 < intensity < 5.49
+    # JMA's classes begin at a reported 4.5, 5.0, 5.5, 6.0 and 6.5, to which 0.005 less is rounded.
+    limits = {"5+": intensity, "5": intensity, "6": 5.495, "5-": 4.995, "0": 0.495, "7": 6.495}
+    for name, nearest in limits.items():
+        own.update(intensity_class=name)
+        [row] = select("SELECT * FROM reports.station_comparison WHERE station_code = 'OWN'")
+        assert (row["intensity_observed"], row["intensity_class_observed"]) == (None, name)
+        assert row["intensity_residual"] == pytest.approx(nearest - intensity, abs=1e-6)
+    assert select(
+        "SELECT intensity, intensity_class FROM reports.observation ORDER BY station_code"
+    ) == [
+        {"intensity": None, "intensity_class": None},
+        {"intensity": None, "intensity_class": "7"},
+    ]
+
+    page = staff.get(run.admin_url("comparison"))
+    assert "Stations known only by their class: 1." in page.text
+    assert "Intensity 7" in page.text
+    for plot in ("agreement", "attenuation", "residuals"):
+        assert staff.get(f"{run.admin_url('comparison')}{plot}.png").content.startswith(b"\x89PNG")
+    FORMATS["pdf"].write(run, tmp_path / "run.pdf", lambda _share: None)
+    assert "known only by their class" in opened_text(tmp_path / "run.pdf")
