@@ -6,6 +6,8 @@ NULLs (unknown is NaN) that is a fixed stride, which numpy fills and reads witho
 
 import struct
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,36 +22,38 @@ from engine.mesh import Mesh
 Array = NDArray[Any]
 Field = Array | np.integer[Any] | str
 
-_ELEMENT_OIDS = {"int16": 21, "int32": 23, "float32": 700}
+_ELEMENT_OIDS = {np.dtype(np.int16): 21, np.dtype(np.int32): 23, np.dtype(np.float32): 700}
 _HEADER_BYTES = 20
 _COPY_OPENING = b"PGCOPY\n\xff\r\n\x00" + bytes(8)
 _COPY_CLOSING = b"\xff\xff"
-_SEND_BYTES = 1 << 20
+_SEND_BYTES = 2 << 20
 
 
-def _wire_type(dtype: DTypeLike) -> np.dtype[Any]:
-    return np.dtype([("length", ">i4"), ("value", np.dtype(dtype).newbyteorder(">"))])
+@cache
+def _wire_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    return np.dtype([("length", ">i4"), ("value", dtype.newbyteorder(">"))])
 
 
 def _encode(value: Field) -> bytes:
+    """A field's bytes, without the length that goes before them."""
     if isinstance(value, str):
-        return struct.pack(">i", len(value.encode())) + value.encode()
+        return value.encode()
     if isinstance(value, np.integer):
-        return struct.pack(">i", value.itemsize) + int(value).to_bytes(value.itemsize, signed=True)
+        return int(value).to_bytes(value.itemsize, signed=True)
     if value.ndim == 2:  # for a bytea: half the bytes of an array, and nothing to parse
-        return struct.pack(">i", 4 * value.size) + value.astype("<f4", copy=False).tobytes()
+        return value.astype("<f4", copy=False).tobytes()
     elements = np.empty(len(value), _wire_type(value.dtype))
     elements["length"], elements["value"] = value.itemsize, value
-    oid = _ELEMENT_OIDS[value.dtype.name]
-    # The field's length; then one dimension, no NULLs, the type, the count, and the first index.
-    header = struct.pack(">6i", _HEADER_BYTES + elements.nbytes, 1, 0, oid, len(value), 1)
-    return header + elements.tobytes()
+    # One dimension, no NULLs, the type, the count, and the first index.
+    return struct.pack(">5i", 1, 0, _ELEMENT_OIDS[value.dtype], len(value), 1) + elements.data
 
 
 def _decode(data: bytes, dtype: DTypeLike) -> Array:
     if dtype is bytes:
         return np.frombuffer(data, "<f4")
-    return np.frombuffer(data, _wire_type(dtype), offset=_HEADER_BYTES)["value"].astype(dtype)
+    return np.frombuffer(data, _wire_type(np.dtype(dtype)), offset=_HEADER_BYTES)["value"].astype(
+        dtype
+    )
 
 
 def _binary_cursor() -> psycopg.Cursor[Any]:
@@ -62,7 +66,7 @@ def copy_rows(
     table: Sequence[str],
     columns: Sequence[str],
     rows: Iterable[Sequence[Field]],
-    on_array: Callable[[str, memoryview], None] | None = None,
+    on_array: Callable[[str, bytes], None] | None = None,
 ) -> None:
     """COPY into (schema, table). Each value's numpy type must be that of its column.
 
@@ -75,17 +79,22 @@ def copy_rows(
         connection.wrap_database_errors,
         _binary_cursor() as cursor,
         cursor.copy(statement) as copy,
+        # It sends one part to the server while the next is being encoded.
+        ThreadPoolExecutor(1) as sender,
     ):
-        pending = bytearray(_COPY_OPENING)
+        pending, sending = bytearray(), sender.submit(copy.write, _COPY_OPENING)
         for row in rows:
             pending += struct.pack(">h", len(row))
             for column, value in zip(columns, row, strict=True):
-                pending += (encoded := _encode(value))
+                encoded = _encode(value)
+                pending += struct.pack(">i", len(encoded))
+                pending += encoded
                 if on_array and isinstance(value, np.ndarray):
-                    on_array(column, memoryview(encoded)[4:])
+                    on_array(column, encoded)
             if len(pending) > _SEND_BYTES:
-                copy.write(pending)
-                pending = bytearray()
+                sending.result()
+                pending, sending = bytearray(), sender.submit(copy.write, pending)
+        sending.result()
         copy.write(pending + _COPY_CLOSING)
 
 

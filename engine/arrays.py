@@ -1,6 +1,7 @@
 """The array types that the engine passes around, and how it walks long ones."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -15,6 +16,22 @@ Mask = NDArray[np.bool_]
 def chunks(length: int, size: int = 32_768) -> Iterator[slice]:
     """At the default size, the temporaries stay in the processor's cache."""
     return (slice(start, start + size) for start in range(0, length, size))
+
+
+def in_threads(
+    work: Callable[[slice], None],
+    parts: Sequence[slice],
+    threads: int,
+    progress: Callable[[float], None],
+) -> None:
+    """Do each part, on several threads if that helps. An error in `progress` drops the rest."""
+    pool = ThreadPoolExecutor(threads)
+    each_of = pool.map if min(threads, len(parts)) > 1 else map
+    try:
+        for number, _nothing in enumerate(each_of(work, parts), 1):
+            progress(number / len(parts))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def true_runs(mask: Any) -> Ints:

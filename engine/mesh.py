@@ -9,7 +9,7 @@ A cell has three names:
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +25,7 @@ WEST_LON_DEG = 100
 BLOCKS_EACH_WAY = 800  # all that the codes can name
 # Every cell edge is a whole number of these ticks (0.3 mm), so 35.1° is an edge exactly.
 _TICKS_PER_DEG = 360_000_000
+_FEW_KEYS = 1_000
 _FIFTY_DIGITS = 12  # a 1 km code, then a row and a column from 00 to 19
 
 
@@ -42,6 +43,15 @@ def block_rows_cols(blocks: Ints) -> tuple[Ints, Ints]:
         blocks // 10_000 * 8 + blocks // 10 % 10,
         blocks // 100 % 100 * 8 + blocks % 10,
     )
+
+
+def _by_stretches(function: Callable[[Ints], tuple[Ints, ...]], blocks: Ints) -> Sequence[Ints]:
+    """What `function` gives for each block, worked out once for each stretch of equal ones."""
+    if np.ndim(blocks) != 1 or len(blocks) < _FEW_KEYS:
+        return function(blocks)
+    starts = np.flatnonzero(np.diff(blocks, prepend=-1))
+    lengths = np.diff(starts, append=len(blocks))
+    return [np.repeat(each, lengths) for each in function(blocks[starts])]
 
 
 @dataclass(frozen=True)
@@ -95,7 +105,7 @@ class Mesh:
     def rows_cols(self, keys: Ints) -> tuple[Ints, Ints]:
         blocks = keys // self.block_cells
         place = keys - blocks * self.block_cells
-        block_rows, block_cols = block_rows_cols(blocks)
+        block_rows, block_cols = _by_stretches(block_rows_cols, blocks)
         rows = place // self.side
         return block_rows * self.side + rows, block_cols * self.side + (place - rows * self.side)
 
@@ -216,13 +226,25 @@ def look_up(keys: Ints, known_keys: Ints) -> tuple[Ints, Mask]:
     return index, known_keys[index] == keys
 
 
+def columns_at(
+    keys: Ints, known_keys: Ints, columns: Sequence[Any], missing: float
+) -> tuple[list[Any], int]:
+    """Each column's known value at each key, and how many keys had none."""
+    if np.array_equal(keys, known_keys):
+        return list(columns), 0
+    taken, absent = [np.full(len(keys), missing, column.dtype) for column in columns], 0
+    for part in chunks(len(keys)):
+        # Sorted keys lie in a short stretch of the known ones, which is far quicker to search.
+        low, high = np.searchsorted(known_keys, [keys[part].min(), keys[part].max() + 1])
+        index, found = look_up(keys[part], known_keys[low:high])
+        index = index[found] + low
+        for target, column in zip(taken, columns, strict=True):
+            target[part][found] = column[index]
+        absent += len(found) - len(index)
+    return taken, absent
+
+
 def values_at(keys: Ints, known_keys: Ints, known: Any, missing: float) -> tuple[Any, int]:
     """The known value of each key, and how many had none."""
-    if np.array_equal(keys, known_keys):
-        return known, 0
-    taken, absent = np.full(len(keys), missing, known.dtype), 0
-    for part in chunks(len(keys)):
-        index, found = look_up(keys[part], known_keys)
-        taken[part][found] = known[index[found]]
-        absent += int(np.count_nonzero(~found))
+    (taken,), absent = columns_at(keys, known_keys, [known], missing)
     return taken, absent

@@ -11,11 +11,11 @@ from django.contrib.gis.db.models.functions import AsWKB
 from django.db.models import FloatField, Func, QuerySet, Sum
 
 from engine.arrays import Floats, Ints
-from engine.mesh import Box, Mesh, blocks_touching, look_up, values_at
+from engine.mesh import Box, Mesh, blocks_touching, columns_at, look_up, values_at
 from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.regrid import cells_in_polygon
-from ground.cells import avs30_on, count_cells
+from ground.cells import count_cells, ground_on
 from ground.geometry import box_polygon, to_shapely
 from ground.models import GroundModel, Municipality
 from ground.prefectures import city_code
@@ -138,6 +138,7 @@ class AreaCells:
     towns: list[Municipality]  # those that have a cell, by code, without their full boundaries
     outside_ground: int  # cells that the ground model doesn't list at all
     towns_cut: int  # towns that reach beyond the area
+    landform: Floats | None = None  # if it was asked for, and any cell has one
 
 
 def _rasterise(
@@ -163,7 +164,14 @@ def _rasterise(
     return cells, np.array(codes, np.int32)[ranks], cut
 
 
-def cells_of(area: Area, mesh: Mesh, ground: GroundModel, cover: Ints | None = None) -> AreaCells:
+def cells_of(
+    area: Area,
+    mesh: Mesh,
+    ground: GroundModel,
+    cover: Ints | None = None,
+    *,
+    with_landform: bool = False,
+) -> AreaCells:
     """A cell belongs to the area, and to the town, that holds its centre.
 
     A box takes every cell that has ground data or lies in a town; open sea is left out.
@@ -179,7 +187,7 @@ def cells_of(area: Area, mesh: Mesh, ground: GroundModel, cover: Ints | None = N
         blocks = np.array([block for block, _cells in mesh.split(town_keys)], np.int64)
     else:
         blocks = blocks_touching(extent) if extent else None
-    ground_keys, avs30_m_s = avs30_on(ground, mesh, blocks)
+    ground_keys, columns = ground_on(ground, mesh, blocks, with_landform and bool(ground.landforms))
     data_keys = ground_keys if cover is None else cover
 
     if area.codes:
@@ -194,7 +202,7 @@ def cells_of(area: Area, mesh: Mesh, ground: GroundModel, cover: Ints | None = N
         cut = set(np.unique(town_codes[~look_up(town_keys, keys)[1]]).tolist())
 
     municipality = values_at(keys, town_keys, town_codes, NO_MUNICIPALITY)[0]
-    avs30_m_s, outside_ground = values_at(keys, ground_keys, avs30_m_s, np.nan)
+    (avs30_m_s, *landforms), outside_ground = columns_at(keys, ground_keys, columns, np.nan)
     present = set(np.flatnonzero(np.bincount(municipality)).tolist())
     return AreaCells(
         mesh=mesh,
@@ -204,4 +212,5 @@ def cells_of(area: Area, mesh: Mesh, ground: GroundModel, cover: Ints | None = N
         towns=[town for town in towns.defer("boundary") if int(town.code) in present],
         outside_ground=outside_ground,
         towns_cut=len(cut & present),
+        landform=next((codes for codes in landforms if not np.isnan(codes).all()), None),
     )

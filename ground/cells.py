@@ -39,14 +39,33 @@ def count_cells(model: GroundModel, mesh: Mesh, blocks: Ints | None = None) -> i
     return int(cells * mesh.block_cells // MESHES[model.mesh].block_cells)
 
 
+def ground_on(
+    model: GroundModel, mesh: Mesh, blocks: Ints | None = None, with_landform: bool = False
+) -> tuple[Ints, list[Floats]]:
+    """Sorted keys of the model's cells on any mesh, with their AVS30 and, if asked, landform.
+
+    A cell coarser than the model's takes the commonest landform of its parts. Unknown is NaN.
+    """
+    own_mesh, names = MESHES[model.mesh], ["avs30", "landform"] if with_landform else ["avs30"]
+    keys, columns = [np.empty(0, np.int64)], [[np.empty(0, np.float32)] for _name in names]
+    for block, (own_places, own_m_s, *codes) in ground_blocks(model, ["place", *names], blocks):
+        places, avs30_m_s = resample_block(own_mesh, mesh, own_places, own_m_s)
+        keys.append(places.astype(np.int64) + block * mesh.block_cells)
+        columns[0].append(avs30_m_s)
+        if with_landform:
+            landform = np.where(codes[0] < 0, np.float32("nan"), codes[0])
+            if mesh != own_mesh:
+                landform = resample_onto(own_mesh, mesh, own_places, landform, commonest_by_cell)[
+                    places
+                ]
+            columns[1].append(landform)
+    return np.concatenate(keys), [np.concatenate(parts, dtype=np.float32) for parts in columns]
+
+
 def avs30_on(model: GroundModel, mesh: Mesh, blocks: Ints | None = None) -> tuple[Ints, Floats]:
     """Sorted keys and AVS30 of the model's cells, on any mesh."""
-    keys, avs30_m_s = [np.empty(0, np.int64)], [np.empty(0, np.float32)]
-    for block, stored in ground_blocks(model, ["place", "avs30"], blocks):
-        places, values = resample_block(MESHES[model.mesh], mesh, *stored)
-        keys.append(places.astype(np.int64) + block * mesh.block_cells)
-        avs30_m_s.append(values)
-    return np.concatenate(keys), np.concatenate(avs30_m_s)
+    keys, (avs30_m_s,) = ground_on(model, mesh, blocks)
+    return keys, avs30_m_s
 
 
 @dataclass
@@ -121,20 +140,3 @@ def cell_facts(model: GroundModel, keys: list[int]) -> dict[int, dict[str, Any]]
                 name: column[index].item() for name, column in zip(_TYPES, columns, strict=True)
             }
     return facts
-
-
-def landforms_at(model: GroundModel, mesh: Mesh, keys: Ints) -> Floats | None:
-    """The landform of each of some sorted cells, or NaN. None if no cell has one.
-
-    A cell coarser than the model's takes the commonest of its parts.
-    """
-    if not model.landforms:
-        return None
-    landforms, parts = np.full(len(keys), np.nan, np.float32), dict(mesh.split(keys))
-    for block, (places, codes) in ground_blocks(
-        model, ["place", "landform"], np.array(list(parts))
-    ):
-        known = np.where(codes < 0, np.float32("nan"), codes)
-        dense = resample_onto(MESHES[model.mesh], mesh, places, known, commonest_by_cell)
-        landforms[parts[block]] = dense[keys[parts[block]] - block * mesh.block_cells]
-    return None if np.isnan(landforms).all() else landforms

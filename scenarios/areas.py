@@ -16,7 +16,10 @@ def current_names(area: Area) -> dict[str, str]:
     return {code: local_name(*names) for code, *names in towns}
 
 
-def describe_area(area: Area, town_names: Mapping[str, str], most: int | None = None) -> str:
+def describe_area(
+    area: Area, town_names: Mapping[str, str], most: int | None = None, *, of_map: bool = False
+) -> str:
+    """An area in words, with at `most` so many names. `of_map` says that its cells are imported."""
     if area.box:
         west, south, east, north = astuple(area.box)
         return _("%(south)g–%(north)g° N, %(west)g–%(east)g° E") % {
@@ -26,7 +29,7 @@ def describe_area(area: Area, town_names: Mapping[str, str], most: int | None = 
             "north": north,
         }
     if not area.codes:
-        return _("All of the ground model")
+        return _("All of the imported map") if of_map else _("All of the ground model")
     names = [prefecture_name(c) if len(c) == 2 else town_names.get(c, c) for c in area.codes[:most]]
     others = len(area.codes) - len(names)
     return ", ".join(names) + (f" (+{others})" if others else "")
@@ -43,7 +46,8 @@ def default_name(scenario: Scenario, has_faults: bool = False) -> str:
         title = _("Earthquake directly beneath")
     else:
         title = _("Maximum of several faults")
-    name = f"{title} / {describe_area(area, current_names(area), most=3)}"[:260]
+    place = describe_area(area, current_names(area), most=3, of_map=bool(scenario.shaking_map))
+    name = f"{title} / {place}"[:260]
     if scenario.is_detailed:
         return _("%(name)s (detailed method)") % {"name": name}
     return _("%(name)s (corrected)") % {"name": name} if scenario.condition else name

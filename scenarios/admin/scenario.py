@@ -109,7 +109,7 @@ class ScenarioAdmin(PagesAdmin):
 
     @admin.display(description=_("Area"))
     def area(self, scenario: Scenario) -> str:
-        return describe_area(scenario.area(), {}, most=4)
+        return describe_area(scenario.area(), {}, most=4, of_map=bool(scenario.shaking_map_id))
 
     @admin.display(description=_("Latest run"))
     def latest_run(self, scenario: Any) -> str | None:

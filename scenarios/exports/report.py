@@ -173,12 +173,6 @@ def _closing(run: Run) -> Iterator[Block]:
     yield from (block("item", text) for text in kind.limits)
     for consequence in registry.of_finished(run, quantity_names):
         yield from (block("item", text) for text in consequence.limits)
-    if kind.uses_ground:
-        text = _(
-            "AVS30 is one value for a whole cell, "
-            "so the map can't be used to judge a single plot or building."
-        )
-        yield block("item", text)
     yield block("heading", _("Data and credits"))
     credits = []
     if run.frozen.imported:

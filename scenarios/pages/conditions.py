@@ -37,7 +37,10 @@ def conditions(run: Run) -> list[tuple[str, str]]:
     credit = run.provenance.get("ground", {}).get("credit")
     facts = [
         *kind.source_facts(run),
-        (_("Area"), describe_area(run.frozen_area(), municipality_names)),
+        (
+            _("Area"),
+            describe_area(run.frozen.area, municipality_names, of_map=not kind.uses_ground),
+        ),
         (_("Mesh size"), run.get_mesh_display()),
         (_("Ground model"), run.ground_name),
         (_("Credit for the ground data"), credit),
@@ -74,6 +77,7 @@ def input_files(run: Run) -> list[InputFile]:
 
 def credits_of(run: Run) -> list[str]:
     """Whose map and whose ground a run's cells come from."""
-    imported = run.frozen.imported
-    credits = [imported["credit"] if imported else "", run.provenance["ground"]["credit"]]
+    credits = [run.provenance["ground"]["credit"]]
+    if imported := run.frozen.imported:
+        credits.insert(0, imported["credit"] or run.source_name)
     return [credit for credit in credits if credit]

@@ -14,7 +14,6 @@ from core.scales import DIVERGING, stepped
 from core.tiles import Grid, tile_url
 from engine.arrays import Floats
 from engine.jma import intensity_class, reported_intensity
-from scenarios.consequences.tables import printed
 from scenarios.maps.layers import sample_layer
 from scenarios.maps.run_map import map_data
 from scenarios.models import FaultPlane, Run
@@ -91,15 +90,23 @@ def _totals(first: Run, second: Run) -> dict[str, Any]:
     before, after = ({q.name: q for q in totalled_quantities(run)} for run in (first, second))
     quantities = before | after
     headings = {name: quantity.total_heading for name, quantity in quantities.items()}
+    digits = {name: quantity.digits for name, quantity in quantities.items()} | {"intensity": 1}
     headings["intensity"] = _("Highest instrumental intensity")
 
     def pair(name: str, code: str) -> list[float | None]:
         return [_shown_total(side.get(name), code) for side in (before, after)]
 
+    def texts(name: str, code: str) -> list[str]:
+        return [
+            "—" if value is None else f"{value:,.{digits[name]}f}" for value in pair(name, code)
+        ]
+
     def whole_area(name: str) -> list[str]:
         was, now = pair(name, "")
-        change = "—" if was is None or now is None else f"{now - was:+,.{quantities[name].digits}f}"
-        return [headings[name], printed(was), printed(now), change]
+        change = "—"
+        if was is not None and now is not None:
+            change = f"{now - was:+,.{digits[name]}f}" if now != was else "0"
+        return [headings[name], *texts(name, ""), change]
 
     names = read.municipality_names(first.pk) | read.municipality_names(second.pk)
     return {
@@ -109,7 +116,7 @@ def _totals(first: Run, second: Run) -> dict[str, Any]:
             (
                 f"{code:05}",
                 names[code],
-                [printed(v) for q in quantities for v in pair(q, f"{code:05}")],
+                [text for name in quantities for text in texts(name, f"{code:05}")],
             )
             for code in sorted(names)
         ],

@@ -54,10 +54,10 @@ class ArrayDigests:
     def __init__(self) -> None:
         self._digests: dict[str, Any] = defaultdict(hashlib.sha256)
 
-    def watcher(self, table: str) -> Callable[[str, memoryview], None]:
+    def watcher(self, table: str) -> Callable[[str, bytes], None]:
         """The function to show each array's column and bytes to, in the order of the key."""
 
-        def add(column: str, content: memoryview) -> None:
+        def add(column: str, content: bytes) -> None:
             self._digests[f"{table}.{column}"].update(b"\1" + hashlib.sha256(content).digest())
 
         return add

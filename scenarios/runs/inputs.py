@@ -10,7 +10,6 @@ from core.database import one_moment
 from engine.explanation import Caution
 from engine.mesh import MESHES
 from ground.areas import AreaCells
-from ground.cells import landforms_at
 from scenarios.consequences.exposure import read_exposure
 from scenarios.models import Run
 from scenarios.results.outcome import FrozenInputs
@@ -39,7 +38,7 @@ def read_todays_data(run: Run) -> TodaysData:
         exposure, origins, exposure_warnings = read_exposure(run, ground, cells)
         arrays = {
             "avs30": cells.avs30_m_s,
-            "landform": landforms_at(ground, cells.mesh, cells.keys),
+            "landform": cells.landform,
             "population": exposure.population,
             "stock": exposure.stock,
         }

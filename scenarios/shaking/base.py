@@ -26,6 +26,10 @@ from scenarios.snapshot import Snapshot
 Progress = Callable[[float], None]
 Facts = list[tuple[str, str]]  # labels and values, in the reader's language
 
+ONE_AVS30 = _(
+    "AVS30 is one value for a whole cell, "
+    "so the map can't be used to judge a single plot or building."
+)
 AN_ASSUMPTION = _("The source is an assumption. This is not a forecast of the next earthquake.")
 
 
@@ -83,7 +87,7 @@ class ShakingKind(ABC):
                 Message(gettext_noop("The ground model was deleted before the run began."))
             )
         check_area(run.frozen.area, MESHES[run.mesh], ground)
-        cells = cells_of(run.frozen.area, MESHES[run.mesh], ground)
+        cells = cells_of(run.frozen.area, MESHES[run.mesh], ground, with_landform=True)
         if np.isnan(cells.avs30_m_s).all():
             text = gettext_noop(
                 "The ground model “%(name)s” has no AVS30 anywhere in this area. "

@@ -16,7 +16,7 @@ from scenarios.quantities import Quantity
 from scenarios.results.outcome import FrozenInputs, Outcome
 from scenarios.results.summaries import Values
 from scenarios.shaking import quantities
-from scenarios.shaking.base import AN_ASSUMPTION, Facts, FrozenKind, Progress
+from scenarios.shaking.base import AN_ASSUMPTION, ONE_AVS30, Facts, FrozenKind, Progress
 from scenarios.shaking.explanation import relation_steps, relation_warnings
 from scenarios.shaking.fault import origin_of
 from scenarios.shaking.relation import ComputedKind, locked_fault, source_values
@@ -63,7 +63,7 @@ def detailed_steps(run: Run) -> list[Step]:
 
 class Detailed(ComputedKind):
     name = DETAILED_METHOD
-    limits = (*LIMITS_OF_WAVES, AN_ASSUMPTION)
+    limits = (*LIMITS_OF_WAVES, ONE_AVS30, AN_ASSUMPTION)
 
     def freeze(self, scenario: Scenario, ground: GroundModel) -> FrozenKind:
         fault = scenario.fault and locked_fault(scenario.fault_id)

@@ -16,7 +16,7 @@ from scenarios.results.origins import files_of
 from scenarios.results.outcome import FrozenInputs, Outcome
 from scenarios.results.summaries import Values
 from scenarios.shaking import quantities, station_values
-from scenarios.shaking.base import FrozenKind, Progress
+from scenarios.shaking.base import ONE_AVS30, FrozenKind, Progress
 from scenarios.shaking.correction import correction_of, freeze_observations
 from scenarios.shaking.explanation import relation_steps, relation_warnings
 from scenarios.shaking.relation import LIMITS_OF_RELATION, ComputedKind, locked_fault, source_values
@@ -51,7 +51,7 @@ def earthquake_warnings(run: Run) -> Iterator[Caution]:
 
 class RealEarthquake(ComputedKind):
     name = EARTHQUAKE
-    limits = LIMITS_OF_RELATION
+    limits = (*LIMITS_OF_RELATION, ONE_AVS30)
 
     def freeze(self, scenario: Scenario, ground: GroundModel) -> FrozenKind:
         earthquake = Earthquake.objects.get(pk=scenario.earthquake_id or 0)

@@ -7,7 +7,7 @@ from scenarios.models import Fault, Run, Scenario
 from scenarios.models.scenario import FAULT
 from scenarios.results.origins import files_of
 from scenarios.results.outcome import FrozenInputs, Outcome
-from scenarios.shaking.base import AN_ASSUMPTION, FrozenKind, Progress
+from scenarios.shaking.base import AN_ASSUMPTION, ONE_AVS30, FrozenKind, Progress
 from scenarios.shaking.explanation import relation_steps, relation_warnings
 from scenarios.shaking.relation import LIMITS_OF_RELATION, ComputedKind, locked_fault, source_values
 from scenarios.shaking.rerun import fault_as_it_was, method_settings
@@ -20,7 +20,7 @@ def origin_of(fault: Fault) -> Origin:
 
 class OneFault(ComputedKind):
     name = FAULT
-    limits = (*LIMITS_OF_RELATION, AN_ASSUMPTION)
+    limits = (*LIMITS_OF_RELATION, ONE_AVS30, AN_ASSUMPTION)
 
     def freeze(self, scenario: Scenario, ground: GroundModel) -> FrozenKind:
         fault = locked_fault(scenario.fault_id)

@@ -12,7 +12,7 @@ from django.utils.translation import gettext, gettext_lazy
 from engine.arrays import Floats
 from engine.cells import Cells
 from engine.explanation import Caution, Step
-from engine.mesh import MESHES, Box, blocks_touching, values_at
+from engine.mesh import MESHES, Box, blocks_touching, look_up, values_at
 from engine.messages import Message as _
 from engine.messages import Refusal
 from ground.areas import AreaCells, cells_of, check_area, check_cell_count
@@ -124,18 +124,18 @@ class Imported(ShakingKind):
         ground = GroundModel.objects.filter(pk=run.frozen.ground_id).first() or _no_ground()
         area, mesh = run.frozen.area, MESHES[run.mesh]
         if area.codes:
-            return ground, cells_of(area, mesh, ground)
+            return ground, cells_of(area, mesh, ground, with_landform=True)
         cover = cells_on(
             _todays_map(run), mesh, blocks_touching(area.box) if area.box else None
         ).keys
         if not len(cover):
             raise Refusal(_NOTHING_HERE)
-        return ground, cells_of(area, mesh, ground, cover)
+        return ground, cells_of(area, mesh, ground, cover, with_landform=True)
 
     def add_todays_inputs(self, run: Run, ground: GroundModel, inputs: FrozenInputs) -> None:
-        shaking_map, blocks = _todays_map(run), np.unique(inputs.keys // inputs.mesh.block_cells)
+        shaking_map, blocks = _todays_map(run), np.array(list(dict(inputs.mesh.split(inputs.keys))))
         cells = cells_on(shaking_map, inputs.mesh, blocks)
-        if not (len(cells.keys) and np.isin(cells.keys, inputs.keys).any()):
+        if not look_up(cells.keys, inputs.keys)[1].any():
             raise Refusal(_NOTHING_HERE)
         for measure, row in zip(shaking_map.measures, cells.values, strict=True):
             inputs.cells[f"given_{measure}"] = values_at(inputs.keys, cells.keys, row, np.nan)[0]

@@ -26,7 +26,7 @@ from scenarios.results.origins import files_of
 from scenarios.results.outcome import FrozenInputs, Outcome, Row
 from scenarios.results.summaries import Values
 from scenarios.shaking import quantities
-from scenarios.shaking.base import AN_ASSUMPTION, Facts, FrozenKind, Progress
+from scenarios.shaking.base import AN_ASSUMPTION, ONE_AVS30, Facts, FrozenKind, Progress
 from scenarios.shaking.explanation import relation_steps, relation_warnings
 from scenarios.shaking.relation import (
     LIMITS_OF_RELATION,
@@ -127,7 +127,7 @@ def source_rows(
 
 class Maximum(ComputedKind):
     name = MAXIMUM
-    limits = (*LIMITS_OF_RELATION, AN_ASSUMPTION)
+    limits = (*LIMITS_OF_RELATION, ONE_AVS30, AN_ASSUMPTION)
     damage_warning = Caution(
         "maximum_damage",
         _(

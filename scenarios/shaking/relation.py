@@ -7,7 +7,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from engine.arrays import Floats, Ints, chunks
+from engine.arrays import Floats, Ints, chunks, in_threads
 from engine.mesh import MESHES
 from engine.method import MW_CAP
 from engine.procedures import SIMPLE
@@ -19,6 +19,7 @@ from scenarios.quantities import Quantity
 from scenarios.results.summaries import Values
 from scenarios.shaking import quantities
 from scenarios.shaking.base import Facts, Progress, ShakingKind
+from scenarios.waves.estimate import cores
 
 # Given the relation's shaking, a slice of the run's cells, and their latitude, longitude and
 # AVS30, it returns the shaking to keep and any further quantities.
@@ -67,9 +68,10 @@ def source_values(
     """Every quantity of one source's shaking, for each cell."""
     method, mesh = run.frozen.method, MESHES[run.mesh]
     is_slow = adjust or method.attenuation_relation.equivalent_distance
+
     values: Values = {}
-    for batch in chunks(len(keys), 32_768 if is_slow else 262_144):
-        progress(batch.start / len(keys))
+
+    def fill(batch: slice) -> None:
         sites = *mesh.centres(keys[batch]), avs30_m_s[batch]
         shaking = shaking_at(run, source, *sites)
         bedrock_cm_s2 = bedrock_pga_cm_s2(source, method, shaking.distance_km)
@@ -78,9 +80,13 @@ def source_values(
             shaking, more = adjust(shaking, batch, sites)
             part |= more
         for name, column in (part | as_columns(shaking)).items():
-            if name not in values:
-                values[name] = np.empty(len(keys), np.float32)
+            if name not in values:  # of two threads that get here, one's array is kept
+                values.setdefault(name, np.empty(len(keys), np.float32))
             values[name][batch] = column
+
+    batches = list(chunks(len(keys), 32_768 if is_slow else 131_072))
+    # A correction's matrix products use every core already.
+    in_threads(fill, batches, 1 if adjust else cores(), progress)
     return values
 
 
