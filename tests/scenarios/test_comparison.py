@@ -278,4 +278,4 @@ def test_an_intensity_known_only_as_a_class_is_compared_as_an_interval(staff, tm
     for plot in ("agreement", "attenuation", "residuals"):
         assert staff.get(f"{run.admin_url('comparison')}{plot}.png").content.startswith(b"\x89PNG")
     FORMATS["pdf"].write(run, tmp_path / "run.pdf", lambda _share: None)
-    assert "known only by their class" in opened_text(tmp_path / "run.pdf")
+    assert "known only by their class" in " ".join(opened_text(tmp_path / "run.pdf").split())

@@ -285,7 +285,7 @@ def test_a_comparison_says_as_of_when(staff, tmp_path):
         "SELECT to_char(%s AT TIME ZONE 'Asia/Tokyo', 'YYYY-MM-DD HH24:MI:SS') AS t", as_of()
     )
     assert f"as of {local['t']}" in staff.get(run.admin_url("comparison")).text
-    assert f"as of {local['t']}" in pdf_text(run, tmp_path)
+    assert f"as of {local['t']}" in " ".join(pdf_text(run, tmp_path).split())
     assert (
         local["t"]
         in b"".join(
