@@ -2,18 +2,22 @@
 
 from typing import Any
 
+from django.http import StreamingHttpResponse
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, parsers, serializers, status
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from core.api import JOB_FIELDS, Endpoint, JobSerializer, UploadField, form_errors
 from core.pages import require
+from imports import report_page
 from imports.formats.landforms import ESTIMATES
 from imports.forms import UploadForm
 from imports.importing import start_import
 from imports.models import Import
-from imports.registry import KINDS
+from imports.registry import choices
 
 
 class ImportSerializer(JobSerializer):
@@ -25,9 +29,13 @@ class ImportSerializer(JobSerializer):
 class UploadSerializer(serializers.Serializer[Any]):
     """The options are those of `import_data`; the upload page's form checks them."""
 
-    kind = serializers.ChoiceField(list(KINDS))
+    kind = serializers.ChoiceField(list(choices()))
     files = serializers.ListField(child=UploadField(), min_length=1)
     dry_run = serializers.BooleanField(default=False)
+    skip_bad = serializers.BooleanField(default=False)
+    column = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="Each is name=HEADING."
+    )
     name = serializers.CharField(required=False)
     datum = serializers.ChoiceField(["tokyo"], required=False)
     cell_order = serializers.ChoiceField(["column-first"], required=False)
@@ -40,7 +48,7 @@ class UploadSerializer(serializers.Serializer[Any]):
 
 
 class Imports(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint):
-    queryset = Import.objects.all()
+    queryset = Import.objects.defer("listing")
     serializer_class = ImportSerializer
     parser_classes = (parsers.MultiPartParser,)
     filterset_fields = ("kind", "status")
@@ -50,13 +58,25 @@ class Imports(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint):
         upload = UploadSerializer(data=request.data)
         upload.is_valid(raise_exception=True)
         given = upload.validated_data
-        kind = KINDS[given["kind"]]
+        kind = choices()[given["kind"]]
         require(request, kind.permission)
         form = UploadForm(kind, given, {"uploads": given["files"]})
         if not form.is_valid():
             raise form_errors(form)
         job = start_import(kind.name, given["files"], form.options(), given["dry_run"], self.user)
         return Response(ImportSerializer(job).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    @action(detail=True, url_path="left-out")
+    def left_out(self, request: Request, pk: int) -> StreamingHttpResponse:
+        """Every file and row that was left out, with the reason."""
+        return report_page.listing_download(self.get_object(), "left-out")
+
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    @action(detail=True)
+    def warnings(self, request: Request, pk: int) -> StreamingHttpResponse:
+        """Every warning. The report holds the first fifty."""
+        return report_page.listing_download(self.get_object(), "warnings")
 
 
 ENDPOINTS = {"imports": Imports}

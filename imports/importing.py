@@ -1,25 +1,25 @@
 """An import from start to finish. The upload page and the command both come through here."""
 
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
 
 from django.contrib.auth.models import User
-from django.db import connection, transaction
+from django.db import transaction
 
 from core import jobs
 from core.history import acting_as
-from core.language import in_every_language
 from engine.messages import Message as _
 from engine.messages import Refusal
-from imports import file_store, report
+from imports import file_store, storing
 from imports.formats import limits
-from imports.formats.files import InputFile, too_large, unpack
-from imports.formats.reading import InputRefused, Reading
+from imports.formats.files import InputFile, too_large
+from imports.formats.reading import InputRefused
 from imports.models import Import, ImportedFile
-from imports.registry import KINDS
+from imports.parts import Parts
 
 
 @transaction.atomic
@@ -57,25 +57,17 @@ def start_import(
     return job
 
 
-def _read_and_save(job: Import, files: list[InputFile], reading: Reading) -> None:
-    kind = KINDS[job.kind]
-    data = kind.read(unpack(files, reading), reading)
-    with transaction.atomic():
-        with connection.cursor() as cursor:  # imports are saved one after another
-            cursor.execute("SELECT pg_advisory_xact_lock(hashtext('yuremap import'))")
-        with transaction.atomic():
-            saved = kind.save(data, job, reading)
-            reading.finish()
-            # A check does everything that an import does, and then takes it back.
-            transaction.set_rollback(job.dry_run)
-        jobs.finish(
-            job,
-            report={
-                "summary": [in_every_language(line) for line in saved.summary],
-                "warnings": report.stored(reading.warnings),
-                "url": "" if job.dry_run else saved.url,
-            },
-        )
+@transaction.atomic
+def start_again(
+    earlier: Import, kind: str, options: dict[str, Any], dry_run: bool, user: User
+) -> Import:
+    """Hand the kept files of an earlier import to the workers, as a new one."""
+    job = create_import(kind, [], options=options, dry_run=dry_run, user=user)
+    ImportedFile.objects.bulk_create(
+        ImportedFile(job=job, name=file.name, kept_id=file.kept_id) for file in earlier.files.all()
+    )
+    jobs.enqueue(job)
+    return job
 
 
 def perform_import(
@@ -84,28 +76,19 @@ def perform_import(
     """Read the job's files (its kept copies, unless given) and save all of them or nothing."""
 
     def work(progress: jobs.Progress) -> None:
-        with tempfile.TemporaryDirectory(prefix="yuremap-") as folder:
-            tokyo_datum = job.options.get("datum") == "tokyo"
-            reading = Reading(
-                Path(folder), tokyo_datum, progress.between(0, 0.9), options=job.options
-            )
+        with (
+            tempfile.TemporaryDirectory(prefix="yuremap-") as folder,
+            acting_as(storing.actor(job)),
+        ):
+            given = files or file_store.written_out(job.files.select_related("kept"), Path(folder))
+            parts = Parts(job, given, Path(folder), progress.between(0, 0.9))
             try:
-                with acting_as(f"{job.created_by_name} (#{job.pk})"):
-                    _read_and_save(
-                        job,
-                        files
-                        or file_store.written_out(job.files.select_related("kept"), Path(folder)),
-                        reading,
-                    )
+                parts.sort()
+                parts.read()
+                while not storing.save(parts):
+                    parts.read()
             except InputRefused as refused:
-                reason = _("Nothing was imported. Correct these problems and import again.")
-                if len(refused.problems) >= limits.PROBLEMS:
-                    reason = _(
-                        "Nothing was imported. These are the first %(count)s problems; "
-                        "there may be more.",
-                        count=limits.PROBLEMS,
-                    )
-                jobs.fail(job, reason, report={"problems": report.stored(refused.problems)})
+                storing.refuse(parts, refused.problems)
 
     jobs.perform(job, work, echo)
 
@@ -116,7 +99,12 @@ def local_files(paths: Sequence[Path]) -> list[InputFile]:
             raise Refusal(_("%(path)s: there is no such file.", path=path))
         if path.stat().st_size > limits.FILE_BYTES:
             raise Refusal(_("%(code)s: %(text)s", code=path, text=too_large(limits.FILE_BYTES)))
-    return [InputFile(_file_name(path), path) for path in paths]
+    # Files of one name are told apart by their folders.
+    repeats = Counter(path.name for path in set(paths))
+    return [
+        InputFile(_file_name(path.absolute().parts[-2 if repeats[path.name] > 1 else -1 :]), path)
+        for path in paths
+    ]
 
 
 def import_paths(
@@ -138,9 +126,9 @@ def import_paths(
     return job
 
 
-def _file_name(path: Path) -> str:
+def _file_name(parts: Sequence[str]) -> str:
     """Unzipping a Japanese archive on Linux often leaves its names in CP932."""
-    raw = bytes(Path(path.name))
+    raw = bytes(Path(*parts))
     try:
         return raw.decode()
     except UnicodeDecodeError:

@@ -44,6 +44,7 @@ class Import(Job):
     options = models.JSONField(default=dict)
     dry_run = models.BooleanField(_("check only"), default=False)
     report = models.JSONField(default=dict)  # see imports/report.py
+    listing = models.JSONField(default=dict)  # what is too long for the report
 
     class Meta:
         ordering = ("-id",)

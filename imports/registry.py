@@ -6,10 +6,13 @@ from typing import Any
 
 from django import forms
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from engine.messages import Message
 from imports.formats.files import InputFile
+from imports.formats.header import Row
+from imports.formats.layout import Layout
 from imports.formats.reading import Reading
 from imports.models import Import
 
@@ -27,7 +30,33 @@ class Template:
 
 
 @dataclass(frozen=True)
+class Recognition:
+    """How a kind's files are told from others', and what one item in them is."""
+
+    file: Callable[[InputFile], bool] | None = None  # whether it is in a publisher's own format
+    head: Callable[[list[Row]], bool] | None = None  # the same, by a sheet's first rows
+    # Of the kinds whose plain tables fit a sheet, the one that explains most columns gets it.
+    layouts: tuple[Layout, ...] = ()
+    # Rows that share this column's value are one item, and are left out together if one fails.
+    # A table without the column is left out whole. If it is empty, each row is an item.
+    item_column: str = ""
+
+
+class Label(Message):
+    """A label that Django translates, as a part of a message."""
+
+    def __init__(self, label: StrOrPromise | None) -> None:
+        super().__init__("")
+        self.label = label
+
+    def render(self, translate: Callable[[str], str] = str) -> str:
+        return str(self.label)
+
+
+@dataclass(frozen=True)
 class Kind:
+    """One kind of data that can be imported."""
+
     name: str
     label: StrOrPromise
     formats: StrOrPromise  # what is accepted
@@ -41,8 +70,30 @@ class Kind:
     options: tuple[str, ...] = ("datum",)
     # Form fields for the options that are this kind's own.
     option_fields: Callable[[], dict[str, forms.Field]] = dict
-    order: int = 0
+    order: int = 0  # on the page, and in storing several kinds at once
+    recognition: Recognition = Recognition()
 
+
+class AnyKind:
+    """Stands for a kind on the pages, where the files are to tell their own."""
+
+    name = "auto"
+    label: StrOrPromise = _("Any files")
+    formats: StrOrPromise = _(
+        "Downloads as they are, and your own tables. The kind of each file is told from what is "
+        "in it, in archives too."
+    )
+    permission = "imports.add_import"  # each kind that is found needs its own as well
+    options: tuple[str, ...] = ("datum", "earthquake")
+
+    def option_fields(self) -> dict[str, forms.Field]:
+        owner = next(kind for kind in reversed(in_order()) if "earthquake" in kind.options)
+        return {"earthquake": owner.option_fields()["earthquake"]}
+
+
+ANY_KIND = AnyKind()
+AUTO = ANY_KIND.name
+Import.KIND_LABELS[AUTO] = ANY_KIND.label
 
 KINDS: dict[str, Kind] = {}
 
@@ -54,6 +105,11 @@ def register(kind: Kind) -> None:
 
 def in_order() -> list[Kind]:
     return sorted(KINDS.values(), key=lambda kind: kind.order)
+
+
+def choices() -> dict[str, Kind | AnyKind]:
+    """What an import can be asked to read, by name: any kind, and then each."""
+    return {AUTO: ANY_KIND} | {kind.name: kind for kind in in_order()}
 
 
 def upload_url(kind: str) -> str:

@@ -9,10 +9,10 @@ from django.utils.translation import gettext_lazy
 from engine.geodesy import geocentric_km
 from engine.messages import Message as _
 from engine.sources import Plane
-from imports.formats.faults import FaultRecord, read_faults
+from imports.formats.faults import FaultRecord, plain, read_faults, recognises
 from imports.formats.reading import Reading
 from imports.models import Import
-from imports.registry import Kind, Saved, Template
+from imports.registry import Kind, Recognition, Saved, Template
 from scenarios.faults import matches, store_fault
 from scenarios.models import Fault, SourceCase
 
@@ -123,5 +123,6 @@ FAULTS = Kind(
     permission="scenarios.add_fault",
     read=read_faults,
     save=_save_faults,
+    recognition=Recognition(recognises, layouts=(plain.LAYOUT,), item_column="code"),
     order=3,
 )

@@ -45,6 +45,10 @@ class ObservationForm(forms.ModelForm[Observation]):
 
     def clean(self) -> dict[str, Any] | None:
         measures = ("pgv_cm_s", "pga_cm_s2", "intensity")
-        if not self.errors and all(self.cleaned_data[name] is None for name in measures):
+        only_class = self.cleaned_data.get("intensity_class")
+        if not (self.errors or only_class) and all(self.cleaned_data[n] is None for n in measures):
             self.add_error("pgv_cm_s", _("Enter PGV, PGA or intensity."))
+        if only_class and self.cleaned_data.get("intensity") is not None:
+            message = _("Give the instrumental intensity or the class, not both.")
+            self.add_error("intensity_class", message)
         return super().clean()

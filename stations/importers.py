@@ -10,23 +10,29 @@ from django.utils.translation import gettext_lazy
 
 from engine.messages import Message as _
 from engine.messages import Refusal
+from ground.importers.misplaced import warn_of_misplaced
 from imports.fields import ParsedField
-from imports.formats import times
+from imports.formats import records, times
 from imports.formats.observed import (
     EarthquakeEntry,
     Observed,
     StationEntry,
+    event_lists,
+    national_lists,
+    plain,
     read_earthquakes,
     read_observations,
     read_stations,
 )
+from imports.formats.observed.detect import is_observed_file
 from imports.formats.observed.entries import MJ
 from imports.formats.reading import Reading
 from imports.models import Import
-from imports.registry import Kind, Saved, Template
+from imports.registry import Kind, Recognition, Saved, Template
+from stations.instruments import merge_twins
 from stations.models import Earthquake, Observation, Record, Station
 from stations.records import Draft, read_records, store_records
-from stations.store import NEEDS_EARTHQUAKE, UNKNOWN_EARTHQUAKE, Store, best_match
+from stations.store import NEEDS_EARTHQUAKE, UNKNOWN_EARTHQUAKE, Store, best_match, stations_by_code
 
 _FILTERS = ("since", "until", "min_magnitude")
 _LABELS = {
@@ -39,6 +45,13 @@ _LABELS = {
 
 def _saved(store: Store, model: Any) -> Saved:
     summary = [line for kind, label in _LABELS.items() for line in store.summary(kind, label)]
+    if pairs := merge_twins(store.job):
+        summary.append(
+            _(
+                "Joined into one station, as they are one instrument: %(codes)s.",
+                codes=", ".join(pairs),
+            )
+        )
     return Saved(summary, reverse(f"admin:stations_{model._meta.model_name}_changelist"))
 
 
@@ -72,6 +85,7 @@ def _chosen(
 def _save_stations(entries: list[StationEntry], job: Import, reading: Reading) -> Saved:
     store = Store(job, reading)
     store.stations(entries, is_list=True)
+    warn_of_misplaced([(e.place, e.position, e.area) for e in entries if e.position], reading)
     return _saved(store, Station)
 
 
@@ -105,7 +119,7 @@ def _save_observations(observed: Observed, job: Import, reading: Reading) -> Sav
         if earthquake:
             placed.append((entry, earthquake))
     given = [entry.station for entry, _earthquake in placed]
-    stations = Station.objects.in_bulk({s for s in given if isinstance(s, str)}, field_name="code")
+    stations = stations_by_code({station for station in given if isinstance(station, str)})
     stations |= store.stations([s for s in given if isinstance(s, StationEntry)], is_list=False)
     store.observations(placed, stations)
     if not placed:
@@ -173,7 +187,9 @@ KINDS = (
     Kind(
         name="stations",
         label=gettext_lazy("Stations"),
-        formats=gettext_lazy("NIED's station list, JMA's code_p.dat, or a CSV or Excel table."),
+        formats=gettext_lazy(
+            "NIED's station list, JMA's code_p.dat, a CSV or Excel table, or a GIS layer of points."
+        ),
         where=gettext_lazy(
             "NIED's K-NET and KiK-net site offers its station list as CSV. JMA's code_p.dat is "
             "beside the intensity data of its Seismological Bulletin."
@@ -188,12 +204,16 @@ KINDS = (
         permission="stations.add_station",
         read=read_stations,
         save=_save_stations,
+        recognition=Recognition(head=national_lists.is_list, layouts=(plain.STATIONS,)),
         order=11,
     ),
     Kind(
         name="earthquakes",
         label=gettext_lazy("Earthquakes"),
-        formats=gettext_lazy("JMA's intensity catalogue, or a CSV or Excel table."),
+        formats=gettext_lazy(
+            "JMA's intensity catalogue, the list from its intensity database, "
+            "or a CSV or Excel table."
+        ),
         where=gettext_lazy(
             "JMA's Seismological Bulletin offers intensity data as a file for each year, "
             "such as i2001.zip."
@@ -210,6 +230,7 @@ KINDS = (
         save=_save_earthquakes,
         options=("datum", *_FILTERS),
         option_fields=_filter_fields,
+        recognition=Recognition(layouts=(plain.EARTHQUAKES, *event_lists.READERS)),
         order=10,
     ),
     Kind(
@@ -236,6 +257,7 @@ KINDS = (
         save=_save_observations,
         options=("earthquake", *_FILTERS),
         option_fields=lambda: _earthquake_field() | _filter_fields(),
+        recognition=Recognition(is_observed_file, layouts=(plain.OBSERVATIONS,)),
         order=12,
     ),
     Kind(
@@ -256,6 +278,7 @@ KINDS = (
         save=_save_records,
         options=("earthquake",),
         option_fields=_earthquake_field,
+        recognition=Recognition(records.recognises),
         order=13,
     ),
 )

@@ -9,10 +9,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.charts import BLUE, ORANGE
-from engine.jma import reported_intensity
+from engine.jma import CLASS_STARTS, CLASSES, intensity_class, reported_intensity
 from ground.maps.base import extent_around
 from ground.maps.scales import INTENSITY, PGV
 from stations.models import Earthquake, Observation, Station
+from stations.models.observed import OBSERVED_CLASS_LABELS
 
 
 def figure(value: float | None) -> str:
@@ -24,6 +25,20 @@ def figure(value: float | None) -> str:
 
 def intensity_figure(intensity: float | None) -> str:
     return "—" if intensity is None else f"{reported_intensity(intensity):.1f}"
+
+
+def class_label(observation: Observation) -> str:
+    """Its intensity class: the one reported, or that of its instrumental intensity."""
+    instrumental = observation.intensity
+    name = observation.intensity_class if instrumental is None else intensity_class(instrumental)
+    return str(OBSERVED_CLASS_LABELS[name]) if name else "—"
+
+
+def _intensity_to_colour(observation: Observation) -> float | None:
+    """A class is coloured as its lowest intensity, so an undivided 5 as 5 Lower."""
+    if observation.intensity is not None or not (name := observation.intensity_class):
+        return observation.intensity
+    return (0, *CLASS_STARTS)[CLASSES.index(name if name in CLASSES else f"{name}-")]
 
 
 def _map(points: list[dict[str, Any]], **more: Any) -> dict[str, Any]:
@@ -71,7 +86,7 @@ def earthquakes_map(earthquakes: Iterable[Earthquake]) -> dict[str, Any]:
 def observed_map(earthquake: Earthquake) -> dict[str, Any]:
     """The epicentre, and the stations coloured by intensity, or by PGV if more have that."""
     observations = [o for o in earthquake.observations.select_related("station") if o.position]
-    by_intensity = sum(o.intensity is not None for o in observations) >= sum(
+    by_intensity = sum(_intensity_to_colour(o) is not None for o in observations) >= sum(
         bool(o.pgv_cm_s) for o in observations
     )
     scale, url = INTENSITY if by_intensity else PGV, _link("observation")
@@ -82,8 +97,11 @@ def observed_map(earthquake: Earthquake) -> dict[str, Any]:
             (_("PGV (cm/s)"), figure(observation.pgv_cm_s)),
             (_("PGA (gal)"), figure(observation.pga_cm_s2)),
             (_("Instrumental intensity"), intensity_figure(observation.intensity)),
+            (_("Intensity class"), class_label(observation)),
         ]
-        colour = scale.colour(observation.intensity if by_intensity else observation.pgv_cm_s)
+        colour = scale.colour(
+            _intensity_to_colour(observation) if by_intensity else observation.pgv_cm_s
+        )
         return {
             "at": observation.position,
             "colour": colour,

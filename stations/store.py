@@ -1,8 +1,9 @@
 """Store what the readers found, recognising the stations and earthquakes that are already there."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -12,10 +13,12 @@ from engine.geodesy import course
 from engine.messages import Message
 from engine.messages import Message as _
 from imports.formats.observed import EarthquakeEntry, ObservationEntry, StationEntry
+from imports.formats.observed.entries import is_in_class
 from imports.formats.reading import Place, Reading
 from imports.formats.times import JST
 from imports.formats.values import code as parse_code
 from imports.models import Import
+from stations.instruments import JMA_NETWORK, Catalogue, is_catalogue_code
 from stations.models import Earthquake, Observation, Station, Survey, observations_stored
 
 NEEDS_EARTHQUAKE = _("The file doesn't say which earthquake this is. Choose one (--earthquake).")
@@ -26,6 +29,10 @@ _MOVED_KM = 0.5
 _SAME_WITHIN = timedelta(seconds=61)
 _SAME_WITHIN_KM = 60
 _SAME_WITHIN_MAGNITUDE = 0.8
+# Two of JMA's lists give one event's time to a tenth and to a hundredth of a second.
+_LISTED_TWICE_WITHIN = timedelta(seconds=0.5)
+_LISTED_BY_OTHERS_WITHIN = timedelta(seconds=5)
+_LISTED_CODE = re.compile(r"(jma|eq)-\d{8}-\d{8}")
 
 
 def _update(instance: Model, values: dict[str, Any], *, only_blank: bool = False) -> bool:
@@ -43,6 +50,11 @@ class Store:
     def __init__(self, job: Import, reading: Reading) -> None:
         self.job, self.reading = job, reading
         self.counts: Counter[tuple[type[Model], str]] = Counter()
+        self._times: set[datetime] = set()  # of the earthquakes that this import is about
+
+    @cached_property
+    def _catalogue(self) -> Catalogue:
+        return Catalogue()
 
     @cached_property
     def _surveyed(self) -> dict[int | None, dict[str, Any]]:
@@ -85,7 +97,7 @@ class Store:
         )
         facts = {
             name: getattr(entry, name)
-            for name in ("elevation_m", "avs30_m_s", "predominant_period_s")
+            for name in ("elevation_m", "avs30_m_s", "predominant_period_s", "closed_at")
         }
         for name in self._surveyed.get(station.pk, ()):
             if facts.pop(name) not in (None, getattr(station, name)):
@@ -103,14 +115,23 @@ class Store:
             changed |= _update(station, place | {"position_is_rough": entry.position_is_rough})
         return changed
 
+    def _twin_of(self, entry: StationEntry) -> Station | None:
+        """The catalogue's station, if the entry is the same instrument in a waveform file."""
+        if entry.network != JMA_NETWORK or not entry.name or is_catalogue_code(entry.code):
+            return None
+        return self._catalogue.twin(entry.name, entry.position, self._times)
+
     def stations(self, entries: Sequence[StationEntry], *, is_list: bool) -> dict[str, Station]:
         """A list of stations overwrites; a mention in observed data only fills what is blank."""
-        known = Station.objects.in_bulk({entry.code for entry in entries}, field_name="code")
+        known = stations_by_code({entry.code for entry in entries})
         touched = []
         for entry in dict.fromkeys(entries):
-            station = known.get(entry.code) or known.setdefault(
-                entry.code, Station(code=entry.code)
-            )
+            station = known.get(entry.code)
+            is_own = station is not None and station.code == entry.code
+            if not (is_list or is_own) and (twin := self._twin_of(entry)):
+                station = twin
+                touched.append((twin, _update(twin, {"record_code": entry.code})))
+            known[entry.code] = station = station or Station(code=entry.code)
             touched.append((station, self._apply(station, entry, is_list)))
         self._save(Station, touched)
         return known
@@ -120,6 +141,7 @@ class Store:
         if not (code := self.job.options.get("earthquake")):
             return None
         if earthquake := Earthquake.objects.filter(code=parse_code(code)).first():
+            self._times.add(earthquake.origin_time)
             return earthquake
         self.reading.abort(Place(value=code), UNKNOWN_EARTHQUAKE)
 
@@ -127,16 +149,24 @@ class Store:
         if not entries:
             return {}
         times = [entry.origin_time for entry in entries]
+        self._times.update(times)
         near = Earthquake.objects.filter(
             origin_time__range=(min(times) - _SAME_WITHIN, max(times) + _SAME_WITHIN)
         )
         codes = {entry.code or entry.catalogue_code for entry in entries}
         by_code = {e.code: e for e in near | Earthquake.objects.filter(code__in=codes)}
         # The catalogue's own events are all distinct, however close together.
-        unclaimed = [e for e in by_code.values() if not e.code.startswith("jma-")]
+        unclaimed = [e for e in by_code.values() if not _LISTED_CODE.fullmatch(e.code)]
+        listed_before = defaultdict(list)
+        for each in by_code.values():
+            if _LISTED_CODE.fullmatch(each.code) and each.code not in codes:
+                listed_before[each.origin_time.date()].append(each)
         found, touched = {}, []
         for entry in sorted(set(entries), key=lambda e: (-(e.mj or 0), e.origin_time)):
             earthquake = by_code.get(entry.code or entry.catalogue_code or "")
+            if not earthquake and entry.catalogue_code:
+                same_day = listed_before[entry.origin_time.astimezone(UTC).date()]
+                earthquake = _take_listed_twin(entry, same_day)
             if not (earthquake or entry.code):
                 earthquake = best_match(
                     entry, unclaimed if entry.catalogue_code else by_code.values()
@@ -155,6 +185,20 @@ class Store:
             found[entry] = earthquake
         self._save(Earthquake, touched)
         return found
+
+    def _set_class(self, observation: Observation, entry: ObservationEntry) -> bool:
+        """A class is stored only while no instrumental intensity is known."""
+        name = entry.intensity_class
+        if observation.intensity is None:
+            return _update(observation, {"intensity_class": name or None})
+        if not is_in_class(observation.intensity, name):
+            message = _(
+                "This class doesn't fit the stored instrumental intensity, %(value)s, which was "
+                "kept. Correct the observation if that is wrong.",
+                value=f"{observation.intensity:.1f}",
+            )
+            self.reading.warn(entry.place, message)
+        return _update(observation, {"intensity_class": ""})
 
     def observations(
         self, placed: Sequence[tuple[ObservationEntry, Earthquake]], stations: dict[str, Station]
@@ -175,10 +219,33 @@ class Store:
                 continue
             new = Observation(earthquake=earthquake, station=station)
             observation = known.setdefault((earthquake.pk, station.pk), new)
-            touched.append((observation, _update(observation, values)))
+            changed = _update(observation, values)
+            changed |= self._set_class(observation, entry)
+            touched.append((observation, changed))
         self.reading.finish()
         self._save(Observation, touched)
         observations_stored.send(Observation, earthquake_ids=sorted(ids))
+
+
+def stations_by_code(codes: set[str]) -> dict[str, Station]:
+    """The stored stations that have these codes, as their own or in JMA's waveform files."""
+    by_record_code = Station.objects.filter(record_code__in=codes).order_by("closed_at")
+    found = {station.record_code: station for station in by_record_code}  # the open one is last
+    return found | Station.objects.in_bulk(codes, field_name="code")
+
+
+def _take_listed_twin(entry: EarthquakeEntry, listed: list[Earthquake]) -> Earthquake | None:
+    """Remove and return the earthquake that another list gave for this entry, if any."""
+    publisher = (entry.catalogue_code or "").partition("-")[0]
+    close = [
+        each
+        for each in listed
+        if abs(each.origin_time - entry.origin_time)
+        <= (_LISTED_TWICE_WITHIN if each.code.startswith(publisher) else _LISTED_BY_OTHERS_WITHIN)
+    ]
+    if twin := best_match(entry, close):
+        listed.remove(twin)
+    return twin
 
 
 def best_match(entry: EarthquakeEntry, candidates: Iterable[Earthquake]) -> Earthquake | None:

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from procrastinate.contrib.django.models import ProcrastinateJob
 
 from imports.importing import import_paths
+from imports.models import Import
 from imports.registry import upload_url
 from imports.tasks import import_task
 from scenarios.models import Fault, Scenario
@@ -32,7 +33,16 @@ def upload(client, kind, content, file_name="data.csv", **fields):
     """Through the form and the worker's task. `content` may be a dict of contents by name."""
     named = content if isinstance(content, dict) else {file_name: content}
     files = [SimpleUploadedFile(name, made_up.as_bytes(each)) for name, each in named.items()]
-    response = client.post(upload_url(kind), {"uploads": files, **fields})
+    return _worked(client, client.post(upload_url(kind), {"uploads": files, **fields}))
+
+
+def take_step(client, step, **fields):
+    """Press a button on the page of the latest import that the user started."""
+    job = Import.objects.exclude(report__has_key="part_of").latest("id")
+    return _worked(client, client.post(job.admin_url("again"), {"step": step, **fields}))
+
+
+def _worked(client, response):
     import_task(**ProcrastinateJob.objects.latest("id").args)
     return client.get(response.url)
 

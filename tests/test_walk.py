@@ -63,8 +63,11 @@ class Walker:
         self.page.set_input_files("#id_uploads", files)
         self.look(f"{name}-form", technical=True)
         self.press("取込を開始")
+        expect(self.page.get_by_role("button", name="この内容で登録")).to_be_visible()
+        self.look(f"{name}-check", technical=True)
+        self.press("この内容で登録")
         expect(self.page.locator(".notice.success")).to_contain_text("取込が完了しました")
-        self.look(f"{name}-report")
+        self.look(f"{name}-report", technical=True)
 
     def start_import(self, label):
         self.menu("データ取込", add=True)

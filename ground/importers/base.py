@@ -12,12 +12,13 @@ from engine.messages import Refusal
 from ground.cells import store_cells
 from ground.models import Basis, GroundModel
 from ground.municipalities import store_municipalities
+from imports.formats import boundaries, ground, landforms
 from imports.formats.boundaries import MunicipalityRecord, read_boundaries
 from imports.formats.ground import GroundCells, read_ground
 from imports.formats.landforms import ESTIMATES, Estimated, read_landforms
 from imports.formats.reading import Reading
 from imports.models import Import
-from imports.registry import Kind, Saved, Template
+from imports.registry import Kind, Recognition, Saved, Template
 
 
 def _model_for(cells: GroundCells, job: Import) -> GroundModel:
@@ -134,6 +135,7 @@ GROUND = Kind(
     read=read_ground,
     save=_save_ground,
     options=("name", "datum", "cell_order"),
+    recognition=Recognition(layouts=(ground.LAYOUT,)),
     order=1,
 )
 
@@ -159,6 +161,7 @@ LANDFORMS = Kind(
     save=_save_landforms,
     options=("name", "estimate", "sea_level", "datum", "cell_order"),
     option_fields=_landform_options,
+    recognition=Recognition(layouts=(landforms.LAYOUT,)),
     order=20,
 )
 
@@ -191,5 +194,6 @@ MUNICIPALITIES = Kind(
     permission="ground.add_municipality",
     read=read_boundaries,
     save=_save_municipalities,
+    recognition=Recognition(boundaries.recognises),
     order=2,
 )

@@ -7,10 +7,10 @@ from django.utils.translation import gettext_lazy
 
 from engine.messages import Message as _
 from ground.models import Borehole
-from imports.formats.boreholes import BoreholeRecord, read_boreholes
+from imports.formats.boreholes import BoreholeRecord, plain, read_boreholes, recognises
 from imports.formats.reading import Reading
 from imports.models import Import
-from imports.registry import Kind, Saved, Template
+from imports.registry import Kind, Recognition, Saved, Template
 
 
 def _facts(record: BoreholeRecord, reading: Reading) -> dict[str, Any]:
@@ -118,6 +118,7 @@ BOREHOLES = Kind(
     ),
     permission="ground.add_borehole",
     read=read_boreholes,
+    recognition=Recognition(recognises, layouts=(plain.LAYOUT,), item_column="name"),
     save=_save,
     order=21,
 )

@@ -1,7 +1,7 @@
 """Imports of population, building stock and facilities."""
 
-from dataclasses import asdict
-from pathlib import PurePosixPath
+from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 from django.urls import reverse
@@ -11,15 +11,18 @@ from engine.cells import Cells
 from engine.messages import Message as _
 from engine.messages import Refusal
 from ground.exposure.counts import add_people, store_stock
+from ground.importers.facility_lists import save_facilities
 from ground.importers.naming import SAMPLE_NAME, name_field
-from ground.models import BuildingStock, Counts, Facility, Municipality, Population
+from ground.models import BuildingStock, Counts, Municipality, Population
 from ground.prefectures import city_code
+from imports.formats.exposure import buildings, facilities
 from imports.formats.exposure.buildings import MUNICIPALITY, Stock, read_buildings
-from imports.formats.exposure.facilities import FacilityRecord, read_facilities
+from imports.formats.exposure.facilities import read_facilities
+from imports.formats.exposure.population import LAYOUT as POPULATION_LAYOUT
 from imports.formats.exposure.population import read_population
 from imports.formats.reading import Place, Reading
 from imports.models import Import
-from imports.registry import Kind, Saved, Template
+from imports.registry import Kind, Recognition, Saved, Template
 
 
 def _saved(counts: Counts, job: Import, summary: _) -> Saved:
@@ -50,11 +53,50 @@ def _save_population(cells: Cells, job: Import, reading: Reading) -> Saved:
     return _saved(population, job, summary)
 
 
+def _counted_once(
+    zones: dict[str, list[float]], file: Place, reading: Reading
+) -> dict[str, list[float]]:
+    """Statistics list a city beside its wards, and a prefecture beside its municipalities.
+
+    The city keeps what its listed wards leave, for the others. The prefecture's row is dropped.
+    """
+    wards = defaultdict(list)
+    for code, amounts in zones.items():
+        if city_code(code) != code and city_code(code) in zones:
+            wards[city_code(code)].append(amounts)
+    once = dict(zones)
+    for city, rows in wards.items():
+        rest = np.array(zones[city]) - np.sum(rows, axis=0)
+        # Surveys round each figure to ten.
+        if (rest < -np.minimum(5 * (len(rows) + 1), 0.05 * np.array(zones[city]))).any():
+            message = _(
+                "This city has fewer buildings than its wards add up to. "
+                "Give the whole city's numbers in its row, or remove the row."
+            )
+            reading.abort(Place(value=city), message)
+        once[city] = np.maximum(rest, 0).tolist()
+        message = _(
+            "This city's row includes its wards' rows, so they count once. "
+            "The %(rest)s buildings left over go to its wards that have no row.",
+            rest=f"{sum(once[city]):,.0f}",
+        )
+        reading.warn(file.at(value=city), message)
+    for code in zones:
+        if code.endswith("000") and any(other[:2] == code[:2] for other in zones.keys() - {code}):
+            del once[code]
+            message = _("This is the prefecture's total, so it was not counted again.")
+            reading.warn(file.at(value=code), message)
+    return once
+
+
 def _save_buildings(stock: Stock, job: Import, reading: Reading) -> Saved:
     name = job.options.get("name") or job.file_stem()
     stored = BuildingStock.objects.filter(name=name).first() or BuildingStock(name=name)
     if stored.is_sample:
         raise Refusal(SAMPLE_NAME)
+    file = Place(job.files.all()[0].name)
+    if stock.by == MUNICIPALITY and stock.counted:
+        stock = replace(stock, zones=_counted_once(stock.zones, file, reading))
     store_stock(stored, stock)
     stored.imports.clear()
     if stock.by == MUNICIPALITY:
@@ -64,7 +106,7 @@ def _save_buildings(stock: Stock, job: Import, reading: Reading) -> Saved:
                 "No boundary is loaded for this municipality, "
                 "so runs can't place its buildings yet."
             )
-            reading.warn(Place(job.files.all()[0].name).at(value=code), message)
+            reading.warn(file.at(value=code), message)
     if stored.total is None:
         summary = _(
             "“%(name)s” has shares only, so it gives collapse rates but no numbers.", name=name
@@ -72,33 +114,6 @@ def _save_buildings(stock: Stock, job: Import, reading: Reading) -> Saved:
     else:
         summary = _("“%(name)s” has %(total)s buildings.", name=name, total=f"{stored.total:,.0f}")
     return _saved(stored, job, summary)
-
-
-def _save_facilities(
-    lists: dict[str, list[FacilityRecord]], job: Import, reading: Reading
-) -> Saved:
-    named: dict[str, dict[FacilityRecord, None]] = {}
-    for file_name, records in lists.items():
-        name = job.options.get("name") or PurePosixPath(file_name).stem[:200]
-        named.setdefault(name, {}).update(dict.fromkeys(records))
-    added = removed = 0
-    for name, wanted in named.items():
-        rows = Facility.objects.filter(list_name=name)
-        stored = {
-            FacilityRecord(f.name, f.kind, f.address, f.lat_deg, f.lon_deg): f.pk for f in rows
-        }
-        removed += rows.filter(
-            pk__in=[pk for old, pk in stored.items() if old not in wanted]
-        ).delete()[0]
-        new = [Facility(list_name=name, origin=job, **asdict(r)) for r in wanted if r not in stored]
-        added += len(Facility.objects.bulk_create(new, batch_size=2_000))
-    summary = _(
-        "Facilities read: %(read)s (new: %(added)s; removed from their list: %(removed)s).",
-        read=f"{sum(map(len, named.values())):,}",
-        added=f"{added:,}",
-        removed=f"{removed:,}",
-    )
-    return Saved([summary], reverse("admin:ground_facility_changelist"))
 
 
 _REPLACES = gettext_lazy("If blank, the file's name. Data that has this name is replaced.")
@@ -126,6 +141,7 @@ BUILDINGS = Kind(
     save=_save_buildings,
     options=("name", "datum", "cell_order"),
     option_fields=lambda: name_field(_REPLACES),
+    recognition=Recognition(layouts=buildings.LAYOUTS),
     order=4,
 )
 POPULATION = Kind(
@@ -150,12 +166,16 @@ POPULATION = Kind(
     option_fields=lambda: name_field(
         gettext_lazy("An existing name adds the cells to that data. If blank, it follows the file.")
     ),
+    recognition=Recognition(layouts=(POPULATION_LAYOUT,)),
     order=5,
 )
 FACILITIES = Kind(
     name="facilities",
     label=gettext_lazy("Facilities (shelters, hospitals, schools)"),
-    formats=gettext_lazy("A CSV or Excel table with a name, a latitude and a longitude."),
+    formats=gettext_lazy(
+        "A CSV or Excel table with a name, a latitude and a longitude; or points as GeoJSON, "
+        "a zipped shapefile or GeoPackage, such as GSI's shelters and MLIT's P04, P20 and P29."
+    ),
     where=gettext_lazy(
         "Municipalities publish lists of shelters, medical institutions and schools in the "
         "standard open data layout. They can be imported as they are."
@@ -166,8 +186,14 @@ FACILITIES = Kind(
     ),
     permission="ground.add_facility",
     read=read_facilities,
-    save=_save_facilities,
+    save=save_facilities,
     options=("name", "datum"),
-    option_fields=lambda: name_field(_REPLACES),
+    option_fields=lambda: name_field(
+        gettext_lazy(
+            "A list that has this name is replaced. If blank, the file's name; a list is then "
+            "replaced only by a new edition of itself."
+        )
+    ),
+    recognition=Recognition(layouts=(facilities.LAYOUT,)),
     order=6,
 )

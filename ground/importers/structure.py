@@ -11,9 +11,9 @@ from ground.importers.naming import SAMPLE_NAME, name_field
 from ground.models import VelocityModel
 from ground.structures import store_structure
 from imports.formats.reading import Reading
-from imports.formats.structure import StructureRecord, read_structure
+from imports.formats.structure import StructureRecord, depths, layers, read_structure, recognises
 from imports.models import Import
-from imports.registry import Kind, Saved, Template
+from imports.registry import Kind, Recognition, Saved, Template
 
 
 def _save(record: StructureRecord, job: Import, reading: Reading) -> Saved:
@@ -52,6 +52,7 @@ STRUCTURE = Kind(
     ),
     permission="ground.add_velocitymodel",
     read=read_structure,
+    recognition=Recognition(recognises, depths.is_depth_table, (layers.WITH_VS,), "mesh_code"),
     save=_save,
     options=("name", "datum"),
     option_fields=lambda: name_field(gettext_lazy("A model with this name is replaced.")),

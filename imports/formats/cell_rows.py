@@ -12,7 +12,7 @@ from engine.mesh import MESH_BY_DIGITS, Mesh
 from engine.messages import Message
 from engine.messages import Message as _
 from imports.formats import limits, values
-from imports.formats.reading import Place, Reading
+from imports.formats.reading import MOST_POSITIONS, Place, Reading
 from imports.formats.table import NO_ROWS, Column, Record, Table
 from imports.formats.text import TOO_MANY_ROWS
 
@@ -21,7 +21,7 @@ MESH_CODE = Column(
     (
         *("メッシュコード", "メッシュ", "メッシュ番号", "地域メッシュコード", "50mメッシュ"),
         *(f"{size}メッシュコード" for size in ("1km", "500m", "250m", "125m", "50m", "3次", "5次")),
-        *("code", "mesh", "key_code"),
+        *("code", "mesh", "key_code", "mesh_id"),
     ),
     values.mesh_code,
     required=True,
@@ -106,6 +106,12 @@ class CellRows:
                 self.reading.refuse(self._place(part.start + index), _ABROAD)
         return keys
 
+    def _note_positions(self, mesh: Mesh, keys: Ints, order: Ints) -> None:
+        step = 2 * len(keys) // MOST_POSITIONS + 1
+        for index, lat_deg, lon_deg in zip(order[::step], *mesh.centres(keys[::step]), strict=True):
+            self.reading.note_position(float(lat_deg), float(lon_deg), self._place(index))
+        self.reading.positions_are_a_sample |= step > 1
+
     def finish(self, place: Place, compared: int | None = None) -> Cells:
         """A cell given twice must agree in its first `compared` values, or else in all.
 
@@ -128,5 +134,6 @@ class CellRows:
             other = self._place(earlier[index]).describe()
             self.reading.refuse(self._place(later[index]), differs_at(other))
         self.reading.finish()
+        self._note_positions(self.mesh, keys, order)
         del self.codes[:], self.origins[:]
         return Cells(self.mesh, keys[once], numbers[order[once]].T, self.tables[0].in_tokyo_datum)

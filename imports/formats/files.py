@@ -28,7 +28,13 @@ _DAMAGED = (
     OSError,
 )
 _UTF8_NAME_FLAG, _ENCRYPTED_FLAG = 0x800, 0x1
-_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_OFFICE_MEMBERS = {
+    "xl/workbook.xml",
+    "xl/workbook.bin",
+    "content.xml",
+    "word/document.xml",
+    "ppt/presentation.xml",
+}
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,7 @@ class _Unpacker:
     def unpack(self, file: InputFile, depth: int) -> Iterator[InputFile]:
         head = file.head(262)
         try:
-            if head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not _is_workbook(file):
+            if head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not _is_office_file(file):
                 members = self._from_zip(file)
             elif head[257:] == b"ustar":
                 members = self._from_tar(file)
@@ -160,21 +166,26 @@ class _Unpacker:
         return Path(target.name)
 
 
-def _is_workbook(file: InputFile) -> bool:
+def _is_office_file(file: InputFile) -> bool:
     with zipfile.ZipFile(file.path) as archive:
-        return not _WORKBOOK_MEMBERS.isdisjoint(archive.namelist())
+        return not _OFFICE_MEMBERS.isdisjoint(archive.namelist())
 
 
 def unpack(files: Iterable[InputFile], reading: Reading) -> list[InputFile]:
-    """The files, with each archive replaced by its members."""
+    """The files, with each archive replaced by its members.
+
+    If what fails is to be left out, an unusable file stays in `reading.problems`.
+    """
     unpacker = _Unpacker(reading)
     unpacked = []
     for file in files:
-        if file.size_bytes > limits.FILE_BYTES:
-            reading.abort(file.place, too_large(limits.FILE_BYTES))
-        members = [member for member in unpacker.unpack(file, 0) if member.size_bytes]
-        if not members:
-            reading.refuse(file.place, _("The file is empty."))
-        unpacked += members
-    reading.finish()
+        with reading.going_on():
+            if file.size_bytes > limits.FILE_BYTES:
+                reading.abort(file.place, too_large(limits.FILE_BYTES))
+            members = [member for member in unpacker.unpack(file, 0) if member.size_bytes]
+            if not members:
+                reading.refuse(file.place, _("The file is empty."))
+            unpacked += members
+    if not reading.skipping:
+        reading.finish()
     return unpacked

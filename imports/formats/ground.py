@@ -133,7 +133,7 @@ def _take(rows: CellRows, table: Table) -> None:
     if "jcode" in table.index:
         memos["jcode"] = _Memo(table.parsers["jcode"], NO_LANDFORM)
     for first, batch in table.batches():
-        if not _take_clean(rows, table, first, batch, memos):
+        if not (table.has_plain_rows and _take_clean(rows, table, first, batch, memos)):
             _take_each(rows, table, first, batch)
         if len(memos["avs30"]) > 100_000:
             memos["avs30"].clear()
@@ -161,7 +161,7 @@ def read_ground(files: list[InputFile], reading: Reading) -> GroundCells:
         table = Table(sheet, LAYOUT, reading)
         editions.add(edition := _edition(table))
         if edition:
-            table.in_tokyo_datum = reading.needs_shift(sheet.place, False)
+            table.in_tokyo_datum = table.shifts(False)
         _take(rows, table)
     cells = rows.finish(files[0].place, compared=1)
     return GroundCells.of(cells, "" if len(editions) > 1 else editions.pop())

@@ -42,7 +42,7 @@ LAYOUT = Layout(
     Column("landform", (*_CLASS_HEADINGS, "class", *_CABINET_HEADINGS), _class_name, required=True),
     Column("age", ("地質年代",), _age),
     Column("elevation_m", ("標高", "elevation", "ev"), values.Number(-200, 4000, "m")),
-    Column("slope", ("傾斜", "sp"), values.Number(0, 100_000)),
+    Column("slope", ("傾斜", "sp"), values.Number(0, 100_000), own_scale="tan|1000|‰"),
     Column("slope_deg", ("傾斜角", "傾斜角度"), values.Number(0, 89, "°")),
     Column("distance_km", _DISTANCES, values.Number(0, 1000, "km")),
 )

@@ -1,90 +1,32 @@
 """Plain tables: find the header under any title, and parse each row by its columns."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from pathlib import PurePosixPath
 from typing import Any
 
 from engine.geodesy import tokyo_to_jgd
 from engine.messages import Message, Refusal
 from engine.messages import Message as _
-from imports.formats import values
-from imports.formats.reading import Place, Reading
-from imports.formats.sheets import Row, Sheet
+from imports.formats import header as headers
+from imports.formats import statements, values
+from imports.formats.binding import Binding, Bound
+from imports.formats.header import Row
+from imports.formats.layout import LAT, LON, Column, Layout
+from imports.formats.meaning import Words, stated_datum
+from imports.formats.neighbours import tokyo_datum_in_cell
+from imports.formats.reading import InputRefused, Place, Reading
+from imports.formats.sheets import Sheet
 
-_BRACKETED = re.compile(r"[(\[【〔]([^)\]】〕]*)[)\]】〕]")
-# For each unit of a column, the factor from the other units that a header may state.
-_UNITS: dict[str, dict[str, float]] = {
-    "km": {"km": 1, "m": 0.001},
-    "m/s": {"m/s": 1, "m/sec": 1, "km/s": 1000, "km/sec": 1000, "cm/s": 0.01},
-    "km/s": {"km/s": 1, "km/sec": 1, "m/s": 0.001, "m/sec": 0.001},
-    "°": {"deg": 1},
-    "m": {"m": 1, "km": 1000},
-    "s": {"s": 1, "sec": 1},
-    "cm/s": {"cm/s": 1, "cm/sec": 1, "kine": 1, "m/s": 100, "mm/s": 0.1},
-    "cm/s²": {
-        "gal": 1,
-        "cm/s2": 1,
-        "cm/s/s": 1,
-        "m/s2": 100,
-        "m/s/s": 100,
-        "g": 980.665,
-        "%g": 9.80665,
-    },
-}
-_ANY_UNIT = {"cm", "mm", "ft", "ft/s", "mi", "rad", "hz", "in/s"}.union(*_UNITS.values())
-_NOTE_MARKS = ("#", "※", "*", "注", "(注", "出典", "備考", "source:", "note:", "notes:")
+__all__ = ["BLANK", "LAT", "LON", "NO_ROWS", "Column", "Layout", "Record", "Table"]
+
 BLANK = _("This is blank. Enter a value.")
 NO_ROWS = _("There are no rows of data below the header.")
-
-
-def _heading(text: str) -> str:
-    return re.sub(r"[\s_\-.・#*:]", "", _BRACKETED.sub("", values.tidy(text).lower()))
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    aliases: tuple[str, ...]  # the first is the usual Japanese heading
-    parse: Callable[..., Any]
-    required: bool = False  # the header must have it; a row may still leave it blank
-
-    @cached_property
-    def headings(self) -> frozenset[str]:
-        return frozenset(map(_heading, (self.name, *self.aliases)))
-
-
-LAT = Column("lat", ("緯度", "北緯", "latitude", "lat_deg"), values.degrees, required=True)
-LON = Column("lon", ("経度", "東経", "longitude", "lon_deg", "lng", "long"), values.degrees, True)
-
-
-class Layout:
-    """The columns of one kind of table."""
-
-    def __init__(self, *columns: Column) -> None:
-        self.columns = columns
-        self.required = [column for column in columns if column.required]
-
-    def _missing(self, row: Row) -> list[Column]:
-        headings = {_heading(cell) for cell in row[:500] if len(cell) < 200}
-        return [column for column in self.required if not column.headings & headings]
-
-    def header_index(self, head: Sequence[Row]) -> int:
-        return min(range(len(head)), key=lambda index: len(self._missing(head[index])))
-
-    def _least_missing(self, head: Sequence[Row]) -> list[Column]:
-        return self._missing(head[self.header_index(head)]) if head else self.required
-
-    def fit(self, head: Sequence[Row]) -> float:
-        return 1 - len(self._least_missing(head)) / len(self.required)
-
-    def explain(self, head: Sequence[Row]) -> Message:
-        return _(
-            "These columns were not found: %(columns)s. Check that this is the right kind of "
-            "file, and compare its header with the template.",
-            columns=", ".join(f"{c.name} ({c.aliases[0]})" for c in self._least_missing(head)),
-        )
+_PLACE_COLUMNS = ("lat", "lon", "mesh_code")
+_SURE_MARK = re.compile(r"-9{3,}(\.[09]*)?|9{3,}\.9+0*|9{4,}(\.0*)?")
+_LIKELY_MARK = re.compile(r"999(\.0*)?|-?99\.9+0*")
 
 
 @dataclass
@@ -96,6 +38,7 @@ class Record:
     cells: Row
     values: dict[str, Any] = field(default_factory=dict)
     refused: set[str] = field(default_factory=set)
+    tokyo_datum: bool | None = None  # if the row states its own
 
     def __getitem__(self, name: str) -> Any:
         return self.values.get(name)
@@ -104,9 +47,14 @@ class Record:
     def sound(self) -> bool:
         return not self.refused
 
-    def text(self, name: str) -> str:
-        index = self.table.index.get(name)
+    def cell(self, index: int | None) -> str:
         return self.cells[index] if index is not None and index < len(self.cells) else ""
+
+    def text(self, name: str) -> str:
+        """A column's cell as it was written; its cells, if it is spread over several."""
+        if parts := self.table.parts.get(name):
+            return " ".join(map(self.cell, parts.indexes))
+        return self.cell(self.table.index.get(name))
 
     def place(self, *names: str) -> Place:
         return self.table.place.at(
@@ -119,6 +67,10 @@ class Record:
         self.refused.add(name)
         self.table.reading.refuse(self.place(name), message)
 
+    def leave_out(self, name: str, message: Message) -> None:
+        """List this row as left out, for a reason that is no fault of the file."""
+        self.table.reading.leave_out(self.place(name), message, self.table.by_heading(self.cells))
+
     def require(self, *names: str) -> bool:
         for name in names:
             if self[name] is None and name not in self.refused:
@@ -129,118 +81,211 @@ class Record:
         """Latitude and longitude in JGD, or None if they were refused."""
         if not self.require("lat", "lon"):
             return None
+        table, position = self.table, (self["lat"], self["lon"])
         try:
-            values.check_position(self["lat"], self["lon"])
+            values.check_position(*position)
         except Refusal as refusal:
             self.refused.add("lat")
-            self.table.reading.refuse(self.place("lat", "lon"), refusal.message)
+            table.reading.refuse(self.place("lat", "lon"), refusal.message)
             return None
-        if self.table.in_tokyo_datum:
-            lat_deg, lon_deg = tokyo_to_jgd(self["lat"], self["lon"])
-            return round(float(lat_deg), 7), round(float(lon_deg), 7)
-        return self["lat"], self["lon"]
+        if table.in_tokyo_datum if self.tokyo_datum is None else table.shifts(self.tokyo_datum):
+            lat_deg, lon_deg = tokyo_to_jgd(*position)
+            position = round(float(lat_deg), 7), round(float(lon_deg), 7)
+        label = self.text("name") or self.text("code")
+        table.reading.note_position(*position, table.place.at(self.number, value=label))
+        return position
 
 
 class Table:
-    """A sheet that fits a layout."""
+    """A sheet that fits a layout. imports/formats/binding.py works out what its columns are."""
 
     def __init__(self, sheet: Sheet, layout: Layout, reading: Reading) -> None:
         self.sheet, self.place, self.reading = sheet, sheet.place, reading
-        self.header_rows = layout.header_index(sheet.head) + 1
-        self.header = sheet.head[self.header_rows - 1]
-        self._header_place = self.place.at(self.header_rows)
-        self.width = max(i for i, cell in enumerate(self.header) if cell.strip()) + 1
-        self._remarks = [" ".join(_BRACKETED.findall(values.tidy(c).lower())) for c in self.header]
-        self._take_units_row()
+        self.layout = layout
+        self.binding = binding = Binding(sheet, layout)
+        self.header_rows = binding.header.bottom + 1
+        self.header = sheet.head[binding.header.main]
+        rows = sheet.head[binding.header.top : self.header_rows]
+        self._repeated = [headers.filled(row) for row in rows]
+        self._remarks = [""] * len(self.header)  # units that a subclass finds in the headings
+        self.width = 1 + max(i for row in rows for i, cell in enumerate(row) if cell.strip())
+        self.bound: dict[str, Bound] = {}
         self.index: dict[str, int] = {}
         self.parsers: dict[str, Callable[[str], Any]] = {}
-        headings = [_heading(cell) for cell in self.header]
-        for column in layout.columns:
-            found = [index for index, heading in enumerate(headings) if heading in column.headings]
-            # A column under its own name outranks one that only has an alias.
-            found = [i for i in found if headings[i] == _heading(column.name)] or found
-            if len(found) > 1:
-                reading.abort(
-                    self._header_place.at(column=", ".join(self.header[i] for i in found)),
-                    _("These columns mean the same thing. Remove all but one."),
-                )
-            if found:
-                self.index[column.name] = found[0]
-                self.parsers[column.name] = self._parser(column, found[0])
+        self.units: dict[str, Message] = {}  # of columns whose reader decides what they hold
+        self.rows_read = 0
+        reading.tables.append(self)  # before any refusal, so that the user can pick columns
+        try:
+            self.bound = binding.bind()
+        except InputRefused as refused:
+            raise InputRefused(reading.problems + refused.problems) from None
+        self.index = {name: bound.index for name, bound in self.bound.items()}
+        self.parts = {name: bound.parts for name, bound in self.bound.items() if bound.parts}
+        self.parsers = {
+            name: lru_cache(4096)(bound.parse)  # a long column repeats a few values
+            for name, bound in self.bound.items()
+        }
+        self._marked = [name for name, bound in self.bound.items() if bound.column.may_hold_marks]
+        # Whether positions were shifted, by what was stated of their datum.
+        self.shifted: dict[bool | None, bool] = {}
 
-    def _take_units_row(self) -> None:
-        """Reports often print the units on a row of their own, below the header."""
-        below = [
-            values.tidy(cell).lower()
-            for row in self.sheet.head[self.header_rows :][:1]
-            for cell in row
-        ]
-        if any(below) and all(
-            not cell or _BRACKETED.fullmatch(cell) or cell in _ANY_UNIT or cell in ("度", "°", "-")
-            for cell in below
-        ):
-            self.header_rows += 1
-            for index, cell in enumerate(below[: len(self.header)]):
-                self._remarks[index] += f" {cell}"
+    @cached_property
+    def _has_place(self) -> bool:
+        return not self.index.keys().isdisjoint(_PLACE_COLUMNS)
 
     def _parser(self, column: Column, index: int) -> Callable[[str], Any]:
-        parse, scale = column.parse, 1.0
-        if isinstance(parse, values.Number) and parse.unit:
-            for unit in _ANY_UNIT.intersection(
-                re.findall("%?[a-z/]+2?", self._remarks[index].replace("^", ""))
-            ):
-                if unit not in _UNITS[parse.unit]:
-                    self.reading.abort(
-                        self._header_place.at(column=self.header[index]),
-                        _("This unit can't be used. Give the column in %(unit)s.", unit=parse.unit),
-                    )
-                scale = _UNITS[parse.unit][unit]
-        is_text = parse in (values.name, values.code)
+        """For a subclass that finds its own columns: the parser of the one at `index`."""
+        bound = self.binding.bind_at(column, index, self._remarks[index].split())
+        return lru_cache(4096)(bound.parse)
 
-        def parse_cell(text: str) -> Any:
-            # A name may well be "NA" or "-".
-            if not values.strip(text) or (not is_text and values.is_blank(text)):
-                return None
-            return parse(text) if scale == 1 else parse(text, scale)
+    def ignore(self, name: str) -> None:
+        """Stop reading a column that the layout has but this table's form doesn't need."""
+        self.parsers.pop(name, None)
 
-        return lru_cache(4096)(parse_cell)  # a long column repeats a few values
+    def _stated_datum(self, notes: list[Words]) -> bool | None:
+        own = [w for name in _PLACE_COLUMNS if name in self.index for w in self.binding.words(name)]
+        if (index := self.binding.neighbours.datum) is not None and "mesh_code" in self.index:
+            cell = self.binding.sample(index)  # cells are shifted a table at a time
+            if (stated := self._datum_in(cell, None, index)) is not None:
+                return stated
+        try:
+            if (stated := stated_datum(own, notes)) is not None:
+                return stated
+            name = statements.plain(PurePosixPath(self.place.file).name)
+            return stated_datum([], [(name, self.place)])
+        except InputRefused as refused:
+            raise InputRefused(self.reading.problems + refused.problems) from None
+
+    def shifts(self, stated_tokyo: bool | None) -> bool:
+        """Whether positions of which this was stated are in the Tokyo datum. It warns once."""
+        if stated_tokyo not in self.shifted:
+            self.shifted[stated_tokyo] = self.reading.needs_shift(self.place, stated_tokyo)
+        return self.shifted[stated_tokyo]
 
     @cached_property
     def in_tokyo_datum(self) -> bool:
-        remarks = " ".join(self._remarks)
-        declared = None
-        if re.search(r"世界測地系|日本測地系\s*20|jgd|wgs", remarks):
-            declared = False
-        elif re.search("日本測地系|旧測地系|tokyo", remarks):
-            declared = True
-        return self.reading.needs_shift(self.place, declared)
+        return self.shifts(self._stated_datum(self.binding.notes))
+
+    @property
+    def has_plain_rows(self) -> bool:
+        """Whether each cell can be parsed by itself, with no neighbour to look at."""
+        neighbours = self.binding.neighbours
+        return neighbours.datum is None and not (neighbours.constants or self.parts)
 
     def heading(self, name: str) -> str:
-        if name not in self.index:
-            return name
-        return " ".join(self.header[self.index[name]].lstrip("# ").split())
+        """A column's heading as the file has it; its name if the file has no such column."""
+        return self.bound[name].heading.title if name in self.bound else name
 
     def full_heading(self, name: str) -> str:
-        """In lower case, with any unit from the row below; empty if there is no such column."""
-        index = self.index.get(name)
-        return (
-            ""
-            if index is None
-            else f"{values.tidy(self.header[index]).lower()} {self._remarks[index]}"
-        )
+        """In lower case, with any unit from a row below or a note; empty if there is no column."""
+        if not (bound := self.bound.get(name)):
+            return ""
+        return f"{values.tidy(bound.heading.text).lower()} {bound.meaning.unit}"
+
+    def by_heading(self, cells: Row) -> dict[str, str]:
+        """A row's cells under their headings, or else under their column numbers."""
+        found: dict[str, str] = {}
+        for index, cell in enumerate(cells):
+            heading = self.binding.heading_text(index)
+            if heading or cell:
+                found[f"{heading} ({index + 1})" if heading in ("", *found) else heading] = cell
+        return found
 
     def batches(self) -> Iterator[tuple[int, list[Row]]]:
-        return self.sheet.batches(self.header_rows)
+        """The rows below the header, some thousands at a time. Those left out are empty."""
+        for first, batch in self.sheet.batches(self.header_rows):
+            if self.reading.skipping:
+                self._drop_skipped(first, batch)
+            self.rows_read += sum(map(any, batch))
+            yield first, batch
+
+    def _drop_skipped(self, first: int, batch: list[Row]) -> None:
+        assert self.reading.skipping
+        item = self.reading.skipping.item_column
+        if item and item not in self.index:
+            return  # its rows make one whole
+        skipped = self.reading.skipping.rows_of(self.place)
+        if item and item != "mesh_code":  # a cell has only one row
+            for number, cells in enumerate(batch, first):
+                skipped.note_item(number, values.tidy(Record(self, number, cells).text(item)))
+        for offset, cells in enumerate(batch if skipped.reasons else ()):
+            # A note is never dropped: what it says of the other rows would be lost.
+            if any(cells) and not headers.is_note(cells) and skipped.drops(first + offset):
+                skipped.cells[first + offset], batch[offset] = self.by_heading(cells), []
+
+    def rows(self) -> Iterator[tuple[int, Row]]:
+        """Each row below the header, with its number."""
+        for first, batch in self.batches():
+            yield from enumerate(batch, first)
 
     def overflows(self, cells: Row) -> bool:
         return len(cells) > len(self.header) and any(map(values.strip, cells[self.width :]))
 
+    def _check_late_note(self, number: int, note: str) -> None:
+        """A footnote past the first rows is met when the rows above it are already read."""
+        words = statements.plain(note), self.place.at(number, value=note)
+        notes = [*self.binding.notes, words]
+        if self.binding.is_changed_by(notes) or (
+            self._has_place
+            and self._stated_datum(notes) not in (None, self.in_tokyo_datum)
+            and self._stated_datum(self.binding.notes) is None
+        ):
+            message = _(
+                "This note changes what the rows above it mean. Move it above the header, or "
+                "put its unit or datum in the headings."
+            )
+            self.reading.abort(words[1], message)
+
+    def _datum_in(self, cell: str, number: int | None, index: int) -> bool | None:
+        try:
+            return tokyo_datum_in_cell(cell)
+        except Refusal as refusal:
+            place = self.place.at(number, self.binding.heading_text(index), cell)
+            self.reading.refuse(place, refusal.message)
+            return None
+
+    def _read_neighbours(self, record: Record) -> None:
+        neighbours = self.binding.neighbours
+        differing = [
+            index
+            for index, words in neighbours.constants.items()
+            if statements.plain(record.cell(index)) not in ("", words)
+        ]
+        datums = [i for i in neighbours.remarks if "測地系" in record.cell(i)]
+        for index in datums if neighbours.datum is None else [neighbours.datum]:
+            if self._has_place:
+                record.tokyo_datum = self._datum_in(record.cell(index), record.number, index)
+            if "mesh_code" in self.index and record.tokyo_datum not in (None, self.in_tokyo_datum):
+                differing.append(index)
+        for index in differing:
+            record.refused.add("")
+            self.reading.refuse(
+                self.place.at(record.number, self.binding.heading_text(index), record.cell(index)),
+                _(
+                    "This changes the unit, datum or scale of its row. Convert the values, so "
+                    "that the whole table has one."
+                ),
+            )
+
+    def _is_mark(self, record: Record, name: str) -> bool:
+        """Whether a cell is surely a mark for "no value". It warns of likely ones too."""
+        text = values.tidy(record.text(name))
+        if is_sure := bool(_SURE_MARK.fullmatch(text)):
+            message = _("This looks like a mark for a missing value, so it was read as blank.")
+            self.reading.warn(record.place(name), message)
+        elif _LIKELY_MARK.fullmatch(text):
+            message = _("This may be a mark for a missing value. If it is, leave the cell blank.")
+            self.reading.warn(record.place(name), message)
+        return is_sure
+
     def parse(self, number: int, cells: Row) -> Record | None:
         """None for a row that holds no data: blank, a note, or the header again."""
-        filled = [cell for cell in map(values.strip, cells) if cell]
-        if not filled or filled == [cell for cell in map(values.strip, self.header) if cell]:
+        filled = headers.filled(cells)
+        if all(map(values.is_blank, filled)) or filled in self._repeated:
             return None
-        if len(filled) == 1 and values.tidy(filled[0]).lower().startswith(_NOTE_MARKS):
+        if len(filled) == 1 and headers.is_note(filled):
+            if number >= self.sheet.first_number + len(self.sheet.head):
+                self._check_late_note(number, filled[0])
             return None
         if self.overflows(cells):
             self.reading.refuse(
@@ -252,14 +297,17 @@ class Table:
             )
             return None
         record = Record(self, number, cells)
+        marks = [name for name in self._marked if self._is_mark(record, name)]
         for name, parse_cell in self.parsers.items():
             try:
-                record.values[name] = parse_cell(record.text(name))
+                text = self.bound[name].text_in(cells)
+                record.values[name] = None if name in marks else parse_cell(text)
             except Refusal as refusal:
                 record.refuse(name, refusal.message)
+        self._read_neighbours(record)
         return record
 
     def records(self) -> Iterator[Record]:
-        for number, cells in self.sheet.rows(self.header_rows):
+        for number, cells in self.rows():
             if record := self.parse(number, cells):
                 yield record

@@ -3,11 +3,12 @@
 import re
 import zipfile
 from collections.abc import Iterator
+from typing import Any
 
 from engine.messages import Message as _
-from imports.formats import limits
+from imports.formats import hidden_cells, limits
 from imports.formats.files import InputFile, too_large
-from imports.formats.reading import InputRefused, Reading
+from imports.formats.reading import InputRefused, Place, Reading
 
 _XLS_MAGIC, _ZIP_MAGIC = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 # Cells that hold a value; one that is only formatted closes itself.
@@ -24,15 +25,21 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
-def _inspect(file: InputFile, reading: Reading) -> None:
-    """The parser lays a sheet out as a full rectangle, so one far cell could exhaust memory."""
+def _inspect(file: InputFile, reading: Reading) -> dict[str, list[int]]:
+    """Check the size of an .xlsx, and return the hidden rows of each sheet.
+
+    The parser lays a sheet out as a full rectangle, so one far cell could exhaust memory.
+    """
+    hidden = {}
     with zipfile.ZipFile(file.path) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
             reading.abort(file.place, too_large(limits.WORKBOOK_BYTES))
+        sheet_names = hidden_cells.sheet_names(archive)
         for name in archive.namelist():
             if not name.startswith("xl/worksheets/"):
                 continue
             xml = archive.read(name)
+            hidden[sheet_names.get(name, "")] = hidden_cells.in_xlsx_sheet(xml)
             columns, last_row = set(), b"0"
             for cell in _FILLED_CELL.finditer(xml):
                 columns.add(cell[1])
@@ -55,6 +62,22 @@ def _inspect(file: InputFile, reading: Reading) -> None:
                         cell=error[1].decode(),
                     ),
                 )
+    return hidden
+
+
+def _warn_of_hidden_rows(
+    place: Place, numbers: list[int], rows: list[list[Any]], reading: Reading
+) -> None:
+    with_values = [n for n in numbers if 0 < n <= len(rows) and any(v != "" for v in rows[n - 1])]
+    if with_values:
+        listed = ", ".join(map(str, with_values[:20])) + ("…" if len(with_values) > 20 else "")
+        message = _(
+            "Rows that are hidden or filtered out in Excel were read like the others: "
+            "%(count)s (rows %(rows)s). Delete them if they should not count.",
+            count=f"{len(with_values):,}",
+            rows=listed,
+        )
+        reading.warn(place.at(with_values[0]), message)
 
 
 def _text(value: object) -> str:
@@ -70,14 +93,18 @@ def read_sheets(
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        if file.head(4) == _ZIP_MAGIC:
-            _inspect(file, reading)
+        is_xlsx = file.head(4) == _ZIP_MAGIC
+        hidden = _inspect(file, reading) if is_xlsx else {}
         with file.path.open("rb") as stream:
             workbook = CalamineWorkbook.from_filelike(stream)
+        worksheets = [s for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        if not is_xlsx:
+            in_order = hidden_cells.in_xls(file.path.read_bytes())
+            hidden = dict(zip((sheet.name for sheet in worksheets), in_order, strict=False))
         sheets = [
             (sheet.name, workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False))
-            for sheet in workbook.sheets_metadata
-            if sheet.visible == SheetVisibleEnum.Visible and sheet.typ == SheetTypeEnum.WorkSheet
+            for sheet in worksheets
+            if sheet.visible == SheetVisibleEnum.Visible
         ]
     except (InputRefused, KeyboardInterrupt, SystemExit):
         raise
@@ -86,6 +113,12 @@ def read_sheets(
             file.place,
             _("The workbook is damaged or has a password. Save it again without one."),
         )
+    for sheet in worksheets:
+        if sheet.visible != SheetVisibleEnum.Visible:
+            message = _("This sheet is hidden, so it was not read.")
+            reading.warn(Place(f"{file.name} [{sheet.name}]"), message)
     for name, rows in sheets:
         if rows:
+            place = Place(f"{file.name} [{name}]")
+            _warn_of_hidden_rows(place, hidden.get(name, []), rows, reading)
             yield name, len(rows), (list(map(_text, row)) for row in rows)

@@ -9,9 +9,9 @@ from engine.messages import Refusal
 from ground.importers.naming import name_field
 from imports.formats import values
 from imports.formats.reading import Place, Reading
-from imports.formats.shaking import ShakingCase, read_shaking
+from imports.formats.shaking import ShakingCase, header, read_shaking
 from imports.models import Import
-from imports.registry import Kind, Saved, Template
+from imports.registry import Kind, Recognition, Saved, Template
 from scenarios.models import Fault, ShakingMap
 from scenarios.shaking.map_cells import store_map
 from stations.models import Earthquake
@@ -80,6 +80,7 @@ SHAKING = Kind(
     ),
     permission="scenarios.add_shakingmap",
     read=read_shaking,
+    recognition=Recognition(layouts=(header.LAYOUT,)),
     save=_save_maps,
     options=("name", "datum", "cell_order"),
     option_fields=lambda: name_field(

@@ -59,12 +59,13 @@ class StationAdmin(MappedAdmin):
     list_display = ("code", "name", "network", "avs30_used")
     list_display_links = ("code", "name")
     list_filter = ("network",)
-    search_fields = ("code", "name")
-    readonly_fields = ("avs30_used", "its_surveys")
+    search_fields = ("code", "name", "record_code")
+    readonly_fields = ("avs30_used", "its_surveys", "record_code")
     fields = (
         "code",
         "name",
         "network",
+        "record_code",
         ("lat_deg", "lon_deg"),
         "elevation_m",
         "avs30_m_s",

@@ -16,7 +16,7 @@ from engine.jma import intensity_class
 from ground.labels import CLASS_LABELS
 from stations import plots
 from stations.forms import ObservationForm
-from stations.maps import figure, intensity_figure
+from stations.maps import class_label, figure, intensity_figure
 from stations.models import COMPONENTS, Observation, Record
 
 _SEARCH = ("earthquake__code", "earthquake__name", "station__code", "station__name")
@@ -33,8 +33,24 @@ class ObservationAdmin(PagesAdmin):
     change_list_template = "imports/list_with_import.html"
     form = ObservationForm
     autocomplete_fields = ("earthquake", "station")
-    fields = ("earthquake", "station", "pgv_cm_s", "pga_cm_s2", "intensity", "exclusion")
-    list_display = ("station", "earthquake", "pgv", "pga", "instrumental", "exclusion")
+    fields = (
+        "earthquake",
+        "station",
+        "pgv_cm_s",
+        "pga_cm_s2",
+        "intensity",
+        "intensity_class",
+        "exclusion",
+    )
+    list_display = (
+        "station",
+        "earthquake",
+        "pgv",
+        "pga",
+        "instrumental",
+        "class_name",
+        "exclusion",
+    )
     list_select_related = ("earthquake", "station")
     search_fields = _SEARCH
 
@@ -52,6 +68,10 @@ class ObservationAdmin(PagesAdmin):
     @admin.display(description=_("Instrumental intensity"), ordering="intensity")
     def instrumental(self, observation: Observation) -> str:
         return intensity_figure(observation.intensity)
+
+    @admin.display(description=_("Intensity class"))
+    def class_name(self, observation: Observation) -> str:
+        return class_label(observation)
 
 
 def _measures(record: Record) -> list[tuple[Any, str, Any]]:

@@ -57,6 +57,11 @@ class Station(models.Model):
         _("own AVS30 (m/s)"), help_text=_("If blank, the station takes that of its mesh cell.")
     )
     predominant_period_s: float | None = _optional(_("predominant period (s)"))
+    # One of JMA's instruments has both; see stations/instruments.py.
+    record_code = models.CharField(
+        _("code in JMA's waveform files"), max_length=50, default="", db_default="", editable=False
+    )
+    closed_at = models.DateTimeField(_("closed on"), null=True, editable=False)
     origin = _origin()
 
     class Meta:

@@ -23,6 +23,7 @@ def upload(page, link, path):
     page.get_by_role("link", name=link).click()
     page.set_input_files("#id_uploads", path)
     page.get_by_role("button", name="取込を開始").click()
+    page.get_by_role("button", name="この内容で登録").click()
     expect(page.locator(".notice.success")).to_contain_text("取込が完了しました")
 
 

@@ -140,10 +140,11 @@ def test_every_published_file_imports(real_data):
     load_all("stations", (real_data / "stations").iterdir())
     assert Station.objects.count() == 1749 + 6870
     load_all("records", (real_data / "records").iterdir())
-    reported = select(
-        "SELECT * FROM reports.observation WHERE station_code IN ('EA0', "
-        "'9CF') ORDER BY origin_time"
-    )
+    # JMA's two waveforms are of stations in its list, and the others of those in NIED's.
+    assert Station.objects.count() == 1749 + 6870
+    codes = Station.objects.filter(record_code__in=["EA0", "9CF"]).values_list("code", flat=True)
+    query = "SELECT * FROM reports.observation WHERE station_code = ANY(%s) ORDER BY origin_time"
+    reported = select(query, list(codes))
     assert [row["reported_intensity"] for row in reported] == [5.1, 5.7]
     assert reported[0]["intensity"] == pytest.approx(5.153, abs=0.002)  # JMA's worked example
     assert Record.objects.count() == 10

@@ -1,14 +1,17 @@
 """Building stock by structure and era: counts or shares, by cell, district or municipality."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 from engine.cells import Cells
 from engine.damage.collapse import FOUR_CLASSES, SIX_CLASSES
-from engine.messages import Message
+from engine.messages import Message, Refusal
 from engine.messages import Message as _
 from imports.formats import values
 from imports.formats.cell_rows import MESH_CODE, CellRows, differs_at
+from imports.formats.exposure.unknown_eras import UNKNOWN, check_other_columns, spread_unknown
 from imports.formats.files import InputFile
+from imports.formats.header import key_of
 from imports.formats.reading import Place, Reading
 from imports.formats.sheets import Row, recognised_sheets
 from imports.formats.table import NO_ROWS, Column, Layout, Record, Table
@@ -16,7 +19,9 @@ from imports.formats.table import NO_ROWS, Column, Layout, Record, Table
 CELL, DISTRICT, MUNICIPALITY = "mesh_code", "district", "municipality_code"
 _AMOUNT = values.Count(0, 10_000_000)
 _SHARE_MARKS = ("%", "割合", "比率", "構成比", "share", "percent")
-_SUM_LABELS = {"合計", "計", "総計", "total", "Total", "TOTAL"}
+_SUM_LABEL = re.compile("[合総小]?計|総数|total")
+# Beside a municipality's code: 県計, 市部計, or a county, whose towns have rows of their own.
+_WIDER_AREA = re.compile(".*計|.+郡|[市郡]部")
 _PERCENT = {"%", "％"}
 _SLACK = 0.03  # printed shares are rounded
 _ERAS = {
@@ -29,14 +34,20 @@ _ERAS = {
 }
 
 
-def _amount(text: str) -> float:
-    return _AMOUNT(values.tidy(text).removesuffix("%").removesuffix("棟"))
+def _amount(text: str, scale: float = 1) -> float:
+    return _AMOUNT(values.tidy(text).removesuffix("%").removesuffix("棟"), scale)
+
+
+def _amount_column(name: str, aliases: tuple[str, ...], required: bool = False) -> Column:
+    return Column(name, aliases, _amount, required, counts="棟戸件", may_be_percent=True)
 
 
 def _class_column(name: str) -> Column:
     structure, era = name.split("_", 1)
     prefix = {"wood": "木造", "nonwood": "非木造"}[structure]
-    return Column(name, tuple(prefix + words for words in _ERAS[era]), _amount, required=True)
+    # Two rows of headings may also come era first.
+    aliases = [prefix + words for words in _ERAS[era]] + [words + prefix for words in _ERAS[era]]
+    return _amount_column(name, tuple(aliases), required=True)
 
 
 _ZONES = (
@@ -50,12 +61,14 @@ _ZONES = (
         values.municipality_code,
     ),
 )
-_TOTAL = Column("total", ("棟数", "合計", "計", "総棟数", "建物棟数", "buildings"), _amount)
+_TOTAL = _amount_column("total", ("棟数", "合計", "計", "総棟数", "建物棟数", "総数", "buildings"))
+_UNKNOWN = [_amount_column(name, aliases) for name, aliases in UNKNOWN.items()]
 _FORMS: dict[tuple[str, ...], Layout] = {
-    classes: Layout(*_ZONES, _TOTAL, *map(_class_column, classes))
+    classes: Layout(*_ZONES, _TOTAL, *map(_class_column, classes), *_UNKNOWN)
     for classes in (SIX_CLASSES, FOUR_CLASSES)
 }
 _MEMBERS = Layout(MESH_CODE, replace(_ZONES[1], required=True))
+LAYOUTS = (*_FORMS.values(), _MEMBERS)
 
 
 @dataclass(frozen=True)
@@ -68,22 +81,78 @@ class Stock:
 
 
 def _fit(head: list[Row]) -> float:
-    return max(layout.fit(head) for layout in (*_FORMS.values(), _MEMBERS))
+    return max(layout.fit(head) for layout in LAYOUTS)
 
 
 def _explain(head: list[Row]) -> Message:
     return max(_FORMS.values(), key=lambda layout: layout.fit(head)).explain(head)
 
 
+def _is_a_hundred_percent(record: Record, marked: bool) -> bool:
+    """Whether a row's total is the sum of its shares, rather than a number of buildings."""
+    total = record.table.bound["total"]
+    counts = re.search("棟|戸|buildings", total.heading.text.lower())
+    is_whole = min(abs(record["total"] - 1), abs(record["total"] / 100 - 1)) <= _SLACK
+    has_sign = not _PERCENT.isdisjoint(record.text("total") + total.heading.text)
+    return has_sign or (marked and is_whole and not counts)
+
+
+def _holds_shares(table: Table, classes: tuple[str, ...]) -> bool:
+    """Whether the headings, or a title or note, say so."""
+    bound = [table.bound[name] for name in classes]
+    if (
+        len({(each.meaning.scale, each.meaning.is_percent) for each in bound}) > 1
+        and not all(each.meaning.unit for each in bound)
+    ) or len({each.meaning.is_percent for each in bound}) > 1:
+        table.reading.abort(
+            table.place.at(table.header_rows),
+            _("Only some of the classes state this unit. Put it in each one's heading."),
+        )
+    headings = values.tidy(" ".join(each.heading.text for each in bound)).lower()
+    if bound[0].meaning.is_percent or any(mark in headings for mark in _SHARE_MARKS):
+        return True
+    # A title such as 棟数及び構成比 is only believed if the numbers bear it out.
+    sums = [_sum_of(row, table, classes) for row in table.binding.first_rows]
+    all_hundred = any(sums) and all(abs(each / 100 - 1) <= _SLACK for each in sums if each)
+    notes = " ".join(words for words, _place in table.binding.notes)
+    if all_hundred and any(mark in notes for mark in _SHARE_MARKS):
+        return True
+    if all_hundred and sum(map(bool, sums)) > 1 and not bound[0].meaning.unit:
+        message = _(
+            "Each row adds up to about 100, but nothing says %(sign)s, so they were read as "
+            "numbers of buildings. If they are shares, add (%(sign)s) to the headings.",
+            sign="%",
+        )
+        if "total" not in table.index or "棟" not in table.heading("total"):
+            table.reading.warn(table.place, message)
+    return False
+
+
+def _sum_of(row: Row, table: Table, classes: tuple[str, ...]) -> float:
+    bound = [table.bound[name] for name in (*classes, *UNKNOWN) if name in table.bound]
+    try:
+        return sum(each.parse(each.text_in(row)) or 0.0 for each in bound)
+    except Refusal:
+        return 0
+
+
+def _is_a_sum(cells: Row, table: Table, by: str) -> bool:
+    labels = [key_of(cell) for cell in cells[: table.index[by] + 2] if not cell.isdecimal()]
+    return any(
+        _SUM_LABEL.fullmatch(label) or (by == MUNICIPALITY and _WIDER_AREA.fullmatch(label))
+        for label in labels
+    )
+
+
 def _amounts(record: Record, classes: tuple[str, ...], marked: bool) -> tuple[list[float], str]:
     """A row's amounts, and whether they are "counts", "shares", or "either"."""
-    for name in classes:  # statistics print a dash for none, but n/a is not zero
+    for name in (*classes, *UNKNOWN):  # statistics print a dash for none, but n/a is not zero
         if record[name] is None and values.tidy(record.text(name)) not in ("", "-", "ー"):
             record.refuse(name, _("Enter 0 for none. If the number is unknown, remove the row."))
-    amounts, total = [record[name] or 0.0 for name in classes], record["total"]
+    amounts, total = spread_unknown(record, classes), record["total"]
     summed = sum(amounts)
     marked = marked or not _PERCENT.isdisjoint("".join(map(record.text, classes)))
-    if total is not None and not _PERCENT.isdisjoint(record.text("total")):
+    if total is not None and _is_a_hundred_percent(record, marked):
         total = None
     if not marked and (total is None or abs(summed - total) <= max(0.5, total * 1e-3)):
         return amounts, "either" if total is None else "counts"
@@ -127,16 +196,25 @@ class _Reader:
             self.reading.abort(
                 table.place, _("The tables have different columns. Import them apart.")
             )
-        headings = values.tidy(" ".join(map(table.heading, classes))).lower()
-        marked = any(mark in headings for mark in _SHARE_MARKS)
+        check_other_columns(table, LAYOUTS)
+        marked = _holds_shares(table, classes)
         for name in {DISTRICT, MUNICIPALITY} - {by}:  # beside a finer place, they are only labels
-            table.parsers.pop(name, None)
-        for number, cells in table.sheet.rows(table.header_rows):
-            is_sum = not _SUM_LABELS.isdisjoint(cells[: table.index[by] + 2])
-            if is_sum or not (record := table.parse(number, cells)):
+            table.ignore(name)
+        unknown = 0.0
+        for number, cells in table.rows():
+            if _is_a_sum(cells, table, by) or not (record := table.parse(number, cells)):
                 continue
-            if record.require(by) and record.sound and any(record[c] is not None for c in classes):
+            given = any(record[name] is not None for name in (*classes, *UNKNOWN))
+            if record.require(by) and record.sound and given:
+                unknown += sum(record[name] or 0 for name in UNKNOWN)
                 self._take(record, by, *_amounts(record, classes, marked))
+        if unknown:
+            message = _(
+                "Buildings of unknown era or structure were spread over the known classes of "
+                "their row, in proportion. Where none is known, they went to the oldest class."
+            )
+            columns = ", ".join(table.heading(name) for name in UNKNOWN if name in table.index)
+            self.reading.warn(table.place.at(column=columns), message)
 
     def _take(self, record: Record, by: str, amounts: list[float], kind: str) -> None:
         if kind not in self.kinds:

@@ -7,7 +7,7 @@ from engine.messages import Message
 from engine.messages import Message as _
 from imports.formats.files import InputFile
 from imports.formats.json_stream import is_json
-from imports.formats.observed import jma_catalogue, national_lists, plain, usgs
+from imports.formats.observed import event_lists, jma_catalogue, national_lists, plain, usgs
 from imports.formats.observed.entries import (
     EarthquakeEntry,
     ObservationEntry,
@@ -15,7 +15,7 @@ from imports.formats.observed.entries import (
     StationEntry,
 )
 from imports.formats.reading import Reading
-from imports.formats.sheets import Row, recognised_sheets
+from imports.formats.sheets import Row, first_rows, recognised_sheets
 from imports.formats.table import NO_ROWS, Layout, Table
 
 Entry = TypeVar("Entry", StationEntry, EarthquakeEntry, ObservationEntry)
@@ -89,8 +89,24 @@ def read_earthquakes(files: list[InputFile], reading: Reading) -> Observed:
     catalogues = [file for file in files if jma_catalogue.is_catalogue(file)]
     for file in catalogues:
         jma_catalogue.read(file, reading, observed)
-    for table in _tables([f for f in files if f not in catalogues], plain.EARTHQUAKES, reading):
-        observed.earthquakes += plain.earthquakes(table.records())
+    tables = [file for file in files if file not in catalogues]
+
+    def fit(head: list[Row]) -> float:
+        return max(layout.fit(head) for layout in (plain.EARTHQUAKES, *event_lists.READERS))
+
+    for sheet in (
+        recognised_sheets(tables, reading, fit, plain.EARTHQUAKES.explain) if tables else ()
+    ):
+        # With the columns of the office's own table, it is that.
+        has_codes = "code" in plain.EARTHQUAKES.candidates(
+            plain.EARTHQUAKES.find_header(sheet.head), reading.column_choices
+        )
+        published = next((each for each in event_lists.READERS if each.fit(sheet.head) >= 1), None)
+        if published and not has_codes:
+            observed.earthquakes += event_lists.READERS[published](Table(sheet, published, reading))
+        else:
+            table = Table(sheet, plain.EARTHQUAKES, reading)
+            observed.earthquakes += plain.earthquakes(table.records())
     earthquakes = _once_each(
         observed.earthquakes,
         lambda entry: entry.code or entry,
@@ -101,23 +117,40 @@ def read_earthquakes(files: list[InputFile], reading: Reading) -> Observed:
     return Observed(earthquakes)
 
 
+def _other_values(earlier: ObservationEntry, later: ObservationEntry) -> Message | None:
+    same = (earlier.measures, earlier.intensity_class) == (later.measures, later.intensity_class)
+    return None if same else _differs(earlier)
+
+
+def is_observed_file(file: InputFile) -> bool:
+    """Whether it is JMA's catalogue or USGS's list of stations."""
+    return jma_catalogue.is_catalogue(file) or (is_json(file) and _is_usgs(file))
+
+
+def _is_usgs(file: InputFile) -> bool:
+    head = file.head(65_536).replace(b"\0", b"")
+    return b'"station_type"' in head or (b'"channels"' in head and b'"amplitudes"' in head)
+
+
 def read_observations(files: list[InputFile], reading: Reading) -> Observed:
     observed, tables = Observed(), []
     for file in files:
         if jma_catalogue.is_catalogue(file):
             jma_catalogue.read(file, reading, observed)
-        elif is_json(file):
+        elif is_json(file) and (
+            _is_usgs(file) or not first_rows(file, files, reading, plain.OBSERVATIONS.fit)
+        ):
             usgs.read(file, reading, observed)
         else:
             tables.append(file)
     for table in _tables(tables, plain.OBSERVATIONS, reading):
-        if not plain.MEASURES.keys() & table.index.keys():
+        if table.index.keys().isdisjoint({*plain.MEASURES, "intensity_class"}):
             reading.abort(table.place, _("The table needs a column of pgv, pga or intensity."))
         observed.observations += plain.observations(table.records())
     observed.observations = _once_each(
         observed.observations,
         lambda o: (o.earthquake, o.station_code),
-        lambda earlier, later: _differs(earlier) if earlier.measures != later.measures else None,
+        _other_values,
         reading,
     )
     _finish(observed.observations, files, reading)

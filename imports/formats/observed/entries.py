@@ -1,13 +1,17 @@
 """What these readers return. None is a value that the file doesn't give."""
 
+import re
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from engine.jma import CLASSES, intensity_class
 from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.sources import EventType
 from imports.formats import values
 from imports.formats.reading import Place
+from imports.formats.stated_area import StatedArea
+from imports.formats.times import JST
 
 Position = tuple[float, float]  # latitude, longitude
 
@@ -27,6 +31,20 @@ def intensity(text: str) -> float:
     return INTENSITY(text)
 
 
+def class_name(text: str) -> str:
+    """One of JMA's classes, from 震度5弱, 5- or 5 Lower. A bare 5 or 6 stays undivided."""
+    name = re.sub(r"\s|^震度|\.0$", "", values.tidy(text).lower().replace("ー", "-"))
+    name = re.sub("(強|upper|u)$", "+", re.sub("(弱|lower|l)$", "-", name))
+    if name not in (*CLASSES, "5", "6"):
+        raise Refusal(_("An intensity class is 0 to 4, 5弱, 5強, 6弱, 6強 or 7."))
+    return name
+
+
+def is_in_class(instrumental: float, name: str) -> bool:
+    """Whether an instrumental intensity lies in a class. "5" holds both "5-" and "5+"."""
+    return (intensity_class(instrumental) or "").startswith(name)
+
+
 @dataclass(frozen=True)
 class StationEntry:
     code: str
@@ -39,6 +57,8 @@ class StationEntry:
     predominant_period_s: float | None = None
     position_is_rough: bool = False
     name_is_stock: bool = False  # from a national list, so not to replace one that staff chose
+    closed_at: datetime | None = None
+    area: StatedArea = field(default=StatedArea(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -55,12 +75,19 @@ class EarthquakeEntry:
     catalogue_code: str | None = None  # its code if it proves to be new
 
 
+def code_from_time(prefix: str, origin_time: datetime) -> str:
+    """The code of an earthquake from a list that gives none, such as jma-20010825-22212512."""
+    local = origin_time.astimezone(JST)
+    return f"{prefix}-{local:%Y%m%d-%H%M%S}{local.microsecond // 10_000:02}"
+
+
 @dataclass(frozen=True)
 class ObservationEntry:
     place: Place
     earthquake: str | EarthquakeEntry | None  # a code, or None for the one that the user names
     station: str | StationEntry  # a code must be known; an entry is created if it is new
     measures: dict[str, float]  # by the names of stations.Observation's fields
+    intensity_class: str = ""  # only where `measures` has no instrumental intensity
 
     @property
     def station_code(self) -> str:

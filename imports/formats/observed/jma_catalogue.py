@@ -17,6 +17,7 @@ from imports.formats.observed.entries import (
     ObservationEntry,
     Observed,
     StationEntry,
+    code_from_time,
 )
 from imports.formats.reading import Place, Reading
 from imports.formats.text import detect_encoding, open_text
@@ -25,6 +26,8 @@ from imports.formats.times import JST
 _OPENING = re.compile(rb"\s*[ABD](19|20)\d{6}[\d /]{8}")
 _BELOW_ZERO = {"-": 0, "A": 10, "B": 20, "C": 30}  # magnitudes: -1 is −0.1, A9 is −1.9
 _STATION_LINE_BYTES = 55
+# Any other mark, such as 9, says that it was felt but not how strongly.
+_CLASSES = {mark: mark for mark in "1234567"} | {"A": "5-", "B": "5+", "C": "6-", "D": "6+"}
 
 
 def is_catalogue(file: InputFile) -> bool:
@@ -80,7 +83,7 @@ def _earthquake(line: _Line, place: Place) -> EarthquakeEntry | None:
         depth_km=line.number(45, 49, 2),
         mj=next((value for kind, value in kinds if kind in "JDdVv"), None),
         mw=next((value for kind, value in kinds if kind == "W"), None),
-        catalogue_code=f"jma-{origin_time:%Y%m%d-%H%M%S}{origin_time.microsecond // 10_000:02}",
+        catalogue_code=code_from_time("jma", origin_time),
     )
 
 
@@ -94,13 +97,29 @@ def _measures(line: _Line) -> dict[str, float]:
     return measures
 
 
+def _observation(line: _Line, place: Place, earthquake: EarthquakeEntry) -> ObservationEntry:
+    measures = _measures(line)
+    only_class = "" if "intensity" in measures else _CLASSES.get(line.text(19, 19), "")
+    station = StationEntry(f"{int(line.text(1, 7)):07}", place)
+    return ObservationEntry(place, earthquake, station, measures, only_class)
+
+
 def read(file: InputFile, reading: Reading, observed: Observed) -> None:
-    earthquake, in_hypocentres, unlocated, classes_only = None, False, 0, 0
+    earthquake, in_hypocentres, unlocated, only_felt = None, False, 0, 0
+    skipped = reading.skipping and reading.skipping.rows_of(file.place)
+    lost_hypocentre = False
     with open_text(file, detect_encoding(file, reading)) as stream:
         for number, text in enumerate(stream, 1):
             if not values.strip(text):
                 continue
             line, place = _Line(text.rstrip("\r\n")), file.place.at(number)
+            if skipped:  # an earthquake's stations go with its hypocentre
+                if text[0] in "ABD" and not in_hypocentres:
+                    lost_hypocentre = number in skipped.reasons
+                if skipped.drops(number, with_its_item=lost_hypocentre):
+                    skipped.cells[number] = {"(1)": text.rstrip()}
+                    in_hypocentres = text[0] in "ABD"
+                    continue
             try:
                 if len(line.raw) < _STATION_LINE_BYTES:
                     raise ValueError(text)
@@ -109,12 +128,11 @@ def read(file: InputFile, reading: Reading, observed: Observed) -> None:
                     unlocated += not earthquake
                     observed.earthquakes += [earthquake] if earthquake else []
                 elif text[0] not in "ABD" and earthquake:
-                    station = StationEntry(f"{int(line.text(1, 7)):07}", place)
-                    if measures := _measures(line):
-                        observed.observations.append(
-                            ObservationEntry(place, earthquake, station, measures)
-                        )
-                    classes_only += not measures
+                    entry = _observation(line, place, earthquake)
+                    if entry.measures or entry.intensity_class:
+                        observed.observations.append(entry)
+                    else:
+                        only_felt += 1
                 in_hypocentres = text[0] in "ABD"
             except (ValueError, OverflowError):
                 reading.refuse(
@@ -129,11 +147,11 @@ def read(file: InputFile, reading: Reading, observed: Observed) -> None:
                 count=unlocated,
             ),
         )
-    if classes_only:
+    if only_felt:
         reading.warn(
             file.place,
             _(
-                "Reports of a class with no measured value were left out: %(count)s.",
-                count=classes_only,
+                "Reports of shaking that was felt, with no class, were left out: %(count)s.",
+                count=only_felt,
             ),
         )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
 
 from engine.messages import Message as _
 from engine.messages import Refusal
@@ -9,6 +10,7 @@ from imports.formats import values
 from imports.formats.observed.entries import ELEVATION_M, StationEntry
 from imports.formats.reading import Place, Reading
 from imports.formats.sheets import Row, Sheet
+from imports.formats.times import JST
 
 _NIED_CODE = re.compile(r"[A-Z]{3}[A-Z\d]\d\d")
 _NIED_NETWORK = re.compile("K-NET|KiK-net", re.IGNORECASE)
@@ -46,6 +48,18 @@ def _nied(row: Row, place: Place) -> StationEntry:
     )
 
 
+def _closing_time(text: str) -> datetime | None:
+    """From YYYYMMDDhhmm, in which nines stand for a part that is not known."""
+    parts = re.fullmatch(
+        r"(1[89]\d\d|2[01]\d\d)(\d\d)(\d\d)(\d\d)\d\d", values.tidy(text), re.ASCII
+    )
+    if not parts:
+        return None
+    year, month, day, hour = map(int, parts.groups())
+    first_of_month = datetime(year, month if 1 <= month <= 12 else 12, 1, tzinfo=JST)
+    return first_of_month + timedelta(days=min(day, 31) - 1, hours=min(hour, 24))
+
+
 def _jma(row: Row, place: Place) -> StationEntry:
     (lat_deg, lat_minutes), (lon_deg, lon_minutes) = (
         divmod(int(values.Number(0, 18_000)(cell)), 100) for cell in row[2:4]
@@ -67,6 +81,7 @@ def _jma(row: Row, place: Place) -> StationEntry:
         position,
         position_is_rough=True,
         name_is_stock=True,
+        closed_at=_closing_time(row[5]) if len(row) > 5 else None,
     )
 
 
@@ -75,6 +90,11 @@ def parser_for(head: list[Row]) -> Callable[[Row, Place], StationEntry] | None:
         if any(map(fits, head)):
             return parse
     return None
+
+
+def is_list(head: list[Row]) -> bool:
+    """Whether a sheet is one of the two lists."""
+    return parser_for(head) is not None
 
 
 def read(
@@ -89,7 +109,11 @@ def read(
                 "250 m cell. Enter each station's position or AVS30 where you know it."
             ),
         )
+    skipped = reading.skipping and reading.skipping.rows_of(sheet.place)
     for number, row in sheet.rows():
+        if skipped and skipped.drops(number):
+            skipped.cells[number] = {f"({column})": cell for column, cell in enumerate(row, 1)}
+            continue
         if sum(bool(values.strip(cell)) for cell in row) < 2:  # blank, or a title
             continue
         place = sheet.place.at(number, value=row[0])

@@ -5,11 +5,12 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.utils.translation import gettext as _
 
-from core.console import progress_printer, say
+from core.console import parsed, progress_printer, say
 from core.language import in_my_language
 from imports import registry, report
 from imports.formats import values
 from imports.formats.landforms import ESTIMATES
+from imports.forms import column_choices
 from imports.importing import import_paths
 from imports.models import Import
 
@@ -18,7 +19,7 @@ class Command(BaseCommand):
     help = "Import files: all of them, or nothing. Formats and encodings are detected."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("kind", choices=[kind.name for kind in registry.in_order()])
+        parser.add_argument("kind", choices=list(registry.choices()), help="auto tells each file's")
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
         parser.add_argument("--name", default="", help="of the ground model, or of the other data")
         parser.add_argument(
@@ -42,25 +43,42 @@ class Command(BaseCommand):
         )
         parser.add_argument("--cell-order", choices=["column-first"], help="of 12-digit mesh codes")
         parser.add_argument("--dry-run", action="store_true", help="check, and store no data")
+        parser.add_argument(
+            "--skip-bad", action="store_true", help="leave out the files or rows that fail"
+        )
+        parser.add_argument(
+            "--column",
+            action="append",
+            metavar="name=HEADING",
+            help="the heading of a column, if it is not recognised; name= turns a column off",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        kind = registry.KINDS[options["kind"]]
+        kind = registry.choices()[options["kind"]]
         options["name"] = values.name(options["name"])
+        kinds = registry.in_order() if kind.name == registry.AUTO else [kind]
         job = import_paths(
             kind.name,
             options["files"],
             dry_run=options["dry_run"],
             echo=progress_printer(str(kind.label)),
-            **{name: options[name] for name in kind.options},
+            skip_bad=options["skip_bad"],
+            columns=parsed(options, "column", column_choices),
+            **{name: options[name] for each in kinds for name in each.options},
         )
+        tables = job.report.get("tables", [])
         if job.status != Import.Status.DONE:
             lines = [job.error_text or job.get_status_display()]
-            raise CommandError(
-                "\n".join(lines + list(map(report.line, job.report.get("problems", []))))
-            )
-        for warning in job.report["warnings"]:
+            lines += map(report.line, job.report.get("problems", []))
+            lines += [line for t in tables if t["rows"] is None for line in report.table_lines(t)]
+            if job.report.get("could_skip"):
+                lines.append(_("To leave these out and take the rest, add --skip-bad."))
+            raise CommandError("\n".join(lines))
+        for warning in (job.listing if options["verbosity"] > 1 else job.report)["warnings"]:
             say(_("Warning: %(text)s") % {"text": report.line(warning)})
         if job.dry_run:
             self.stdout.write(_("This was only a check. An import would do the following."))
-        for line in job.report["summary"]:
-            self.stdout.write(in_my_language(line))
+        lines = list(map(in_my_language, job.report["summary"]))
+        lines += [line for table in tables for line in report.table_lines(table)]
+        lines += [_("Left out") + ": " + report.line(each) for each in job.listing["left_out"]]
+        self.stdout.write("\n".join(lines))

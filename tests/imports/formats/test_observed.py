@@ -105,7 +105,7 @@ def test_plain_tables_however_they_are_saved(save):
     [
         ("B,0,", "3:pgv:0:"),
         ("B,-1,", "3:pgv:-1:"),
-        ("B,,5弱", "intensity class"),
+        ("B,,4弱", "intensity class"),
         ("A,2,", "at data.csv, row 2"),
     ],
 )

@@ -1,0 +1,99 @@
+"""What an import adds, changes and removes, and where. Call these inside its transaction."""
+
+from collections import defaultdict
+from typing import Any
+
+from django.apps import apps
+from django.contrib.gis.db.models import GeometryField
+from django.contrib.gis.db.models.functions import PointOnSurface
+from django.db.models import Max, Model
+from django.utils.text import capfirst
+
+from core.language import in_every_language
+from imports.formats.reading import MOST_POSITIONS
+from imports.history import model_of
+from imports.models import Change, Import
+from imports.registry import Label
+
+_NAMES_SHOWN = 10
+_NAMES_OF_REMOVED = 200  # these are what the user must look at
+
+
+def _imported_models() -> list[Any]:
+    """The models whose rows remember the import that made them."""
+    return [
+        model
+        for model in apps.get_models()
+        if any(f.name == "origin" and f.related_model is Import for f in model._meta.fields)
+    ]
+
+
+def _last_id(model: Any) -> int:
+    return int(model.objects.aggregate(last=Max("pk"))["last"] or 0)
+
+
+class Effects:
+    """Make it just before the data are saved. `actor` is the name that the history gets."""
+
+    def __init__(self, actor: str) -> None:
+        self.actor, self.last_change = actor, _last_id(Change)
+        self.last_ids = {model: _last_id(model) for model in _imported_models()}
+
+    def _from_history(self) -> dict[type[Model], dict[str, dict[int, str]]]:
+        found: dict[str, dict[str, dict[int, str]]] = defaultdict(lambda: defaultdict(dict))
+        changes = Change.objects.filter(pk__gt=self.last_change, changed_by=self.actor)
+        fields = ("subject_table", "subject_id", "subject", "table", "action")
+        for table, pk, name, part, action in changes.order_by("pk").values_list(*fields):
+            # Replacing a fault's planes changes the fault.
+            effect = {"insert": "added", "delete": "removed"}.get(action) if part == table else None
+            found[table][effect or "changed"][pk] = name
+        return {model: own for table, own in found.items() if (model := model_of(table))}
+
+    def changes(self) -> list[dict[str, Any]]:
+        """For each model that was touched: its label, and the count and names of each effect."""
+        history, listed = self._from_history(), []
+        for model in dict.fromkeys([*history, *self.last_ids]):
+            own = history.get(model, {})
+            added, removed = own.get("added", {}), own.get("removed", {})
+            changed = own.get("changed", {})
+            names = {
+                "added": [name for pk, name in added.items() if pk not in removed],
+                "changed": [
+                    n for pk, n in changed.items() if pk not in added and pk not in removed
+                ],
+                "removed": [name for pk, name in removed.items() if pk not in added],
+            }
+            counts = {effect: len(each) for effect, each in names.items()}
+            if model in self.last_ids and not added:  # the history omits rows that come in bulk
+                new = model._default_manager.filter(pk__gt=self.last_ids[model]).order_by("pk")
+                counts["added"], names["added"] = new.count(), list(map(str, new[:_NAMES_SHOWN]))
+            if any(counts.values()):
+                label = in_every_language(Label(capfirst(model._meta.verbose_name_plural)))
+                entry: dict[str, Any] = {"model": model._meta.label_lower, "label": label}
+                for effect, each in names.items():
+                    most = _NAMES_OF_REMOVED if effect == "removed" else _NAMES_SHOWN
+                    entry[effect] = {"count": counts[effect], "names": [*filter(None, each[:most])]}
+                listed.append(entry)
+        return listed
+
+
+def removals(changes: list[dict[str, Any]]) -> dict[str, Any]:
+    """The part of `Effects.changes` that removes something."""
+    return {entry["model"]: entry["removed"] for entry in changes if entry["removed"]["count"]}
+
+
+def stored_positions(jobs: list[Import]) -> list[tuple[float, float, str]]:
+    """Where the rows that these imports wrote are, for formats that are not tables."""
+    found = []
+    for model in _imported_models():
+        rows, fields = model.objects.filter(origin__in=jobs), model._meta.fields
+        names = [field.name for field in fields if field.name in ("code", "name")]
+        shapes = [field.name for field in fields if isinstance(field, GeometryField)]
+        if shapes:
+            rows = rows.exclude(**{shapes[0]: None}).annotate(at=PointOnSurface(shapes[0]))
+            listed = rows.values_list("at", *names)[:MOST_POSITIONS]
+            found += [(at.y, at.x, " ".join(words)) for at, *words in listed]
+        elif names and "lat_deg" in (field.name for field in fields):
+            listed = rows.exclude(lat_deg=None).values_list("lat_deg", "lon_deg", *names)
+            found += [(lat, lon, " ".join(words)) for lat, lon, *words in listed[:MOST_POSITIONS]]
+    return found[:MOST_POSITIONS]
