@@ -66,7 +66,7 @@ def _stored_table(use: TableUse) -> dict[str, Any]:
 def tables(readings: Sequence[Reading], problems: Sequence[Finding] = ()) -> list[dict[str, Any]]:
     """How each table was read, as JSON."""
     uses = describe([table for reading in readings for table in reading.tables], problems)
-    uses.sort(key=lambda use: use.rows is not None)
+    uses.sort(key=lambda use: use.was_read)  # the first is the one whose columns can be picked
     return list(map(_stored_table, uses[: limits.PROBLEMS]))
 
 
@@ -137,7 +137,7 @@ def table_lines(table: dict[str, Any]) -> Iterator[str]:
         for heading, unit in (*used, *table["others_used"])
     ]
     file = table["files"][0] + ("…" if len(table["files"]) > 1 else "")
-    if table["rows"] is None:
+    if not table["was_read"]:
         lines = [(_("Headings"), table["headings"])]
     else:
         lines = [(_("Columns used"), texts), (_("Columns ignored"), table["ignored"])]

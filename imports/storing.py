@@ -136,24 +136,19 @@ def save(parts: Parts) -> bool:
 
 def _could_skip(parts: Parts, problems: list[Finding]) -> bool:
     """Whether anything might be left to import without the files and rows that fail."""
-    files = [file for part in parts.parts for file in part.files]
-    rows_by_file = {
-        t.place.file: t.header_rows for r in parts.readings() for t in r.tables if t.bound
-    }
+    if parts.skips or not all(problem.place.file for problem in problems):
+        return False
+    if not parts.parts:  # refused as they were unpacked, or none was of a known kind
+        return parts.job.kind != AUTO and len(parts.given) > 1
+    tables = [table for reading in parts.readings() for table in reading.tables]
+    last_header_row = {t.place.file: t.header_rows - 1 + t.sheet.first_number for t in tables}
     of_whole_files = [
         problem
         for problem in problems
-        if (problem.place.row or 0) < rows_by_file.get(problem.place.file, 0)
-        or not problem.place.row
+        if (problem.place.row or 0) <= last_header_row.get(problem.place.file, 0)
     ]
-    if not parts.parts:  # refused as they were unpacked
-        return not parts.skips and parts.job.kind != AUTO and len(parts.given) > 1
-    is_placed = all(problem.place.file for problem in problems)
-    return (
-        not parts.skips
-        and is_placed
-        and len(recognition.blamed(of_whole_files, files)) < len(files)
-    )
+    files = [file for part in parts.parts for file in part.files]
+    return len(recognition.blamed(of_whole_files, files)) < len(files)
 
 
 def refuse(parts: Parts, problems: list[Finding]) -> None:

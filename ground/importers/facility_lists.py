@@ -20,7 +20,7 @@ from ground.models import Facility
 from imports.formats import values
 from imports.formats.exposure.facilities import FacilityRecord
 from imports.formats.reading import Reading
-from imports.models import Import
+from imports.models import Import, ImportedFile
 from imports.registry import Saved
 
 _FIELDS = ("name", "kind", "address", "lat_deg", "lon_deg")
@@ -32,16 +32,19 @@ def _values(facility: Facility | FacilityRecord) -> tuple[object, ...]:
     return tuple(getattr(facility, name) for name in _FIELDS)
 
 
-def _is_new_edition(records: Sequence[FacilityRecord], stored: Sequence[Facility]) -> bool:
+def _is_new_edition(
+    records: Sequence[FacilityRecord], stored: Sequence[Facility], *, any_kind: bool = False
+) -> bool:
     """Whether half or more of a stored list is here again, as facilities of the same kind."""
     by_name = defaultdict(list)
     for record in records:
-        by_name[record.name, record.kind].append(record)
+        by_name[record.name].append(record)
     again = sum(
         any(
             (old.address and old.address == new.address)
             or course(old.lat_deg, old.lon_deg, new.lat_deg, new.lon_deg)[1] <= _SAME_WITHIN_KM
-            for new in by_name.get((old.name, old.kind), ())
+            for new in by_name.get(old.name, ())
+            if any_kind or old.kind in (new.kind, "other")
         )
         for old in stored
     )
@@ -68,6 +71,13 @@ class _Lists:
                 alike[facility.list_name].append(facility)
         for name, stored in alike.items():
             if _is_new_edition(records, stored):
+                return name
+        # The very same file may have been given other kinds by an earlier release.
+        same_files = ImportedFile.objects.filter(kept__in=self.job.files.values("kept"))
+        earlier = set(same_files.exclude(job=self.job).values_list("job", flat=True))
+        for name, stored in alike.items():
+            is_same_file = stored[0].origin_id in earlier and name not in self.written
+            if is_same_file and _is_new_edition(records, stored, any_kind=True):
                 return name
         if stem not in alike:
             return stem

@@ -22,6 +22,12 @@ def _cell(row: Row, index: int) -> str:
     return row[index] if index < len(row) else ""
 
 
+def _width_rank(heading: Heading) -> int:
+    """Where a part of an address comes, from the widest."""
+    parts = ("都道府県", "市区町村", "町字", "番地")
+    return next((rank for rank, word in enumerate(parts) if word in heading.text), len(parts))
+
+
 @dataclass(frozen=True)
 class Bound:
     """A layout's column as one sheet has it."""
@@ -73,6 +79,7 @@ class Binding:
         used = {index for indexes in self.candidates.values() for index in indexes}
         self.neighbours = Neighbours.among(header.headings, used, self.sample)
         self.notes += [(words, self._place_of(index)) for words, index in self.neighbours.notes]
+        self.notes += self._title_in_group_row(sheet)
         # Excel users put "単位:千棟" beside the header as well as above it.
         self.notes += [
             (words, self._place_of(index))
@@ -80,6 +87,15 @@ class Binding:
             if "単位:" in (words := statements.plain(heading.text)) and not self.sample(index)
         ]
         self._bound: dict[str, Bound] = {}
+
+    def _title_in_group_row(self, sheet: Sheet) -> list[Words]:
+        """A title with a date beside it looks like a row of groups, but is about every column."""
+        top = self.header.top
+        if top == self.header.main or not (title := _cell(sheet.head[top], 0)):
+            return []
+        if any(0 in self.candidates.get(name, ()) for name in ("lat", "lon")):
+            return []  # it heads a pair of them, and another pair may be in the other datum
+        return [(statements.plain(title), sheet.place.at(sheet.first_number + top, value=title))]
 
     def sample(self, index: int) -> str:
         """The first value in a column."""
@@ -127,7 +143,7 @@ class Binding:
         if column.parse is values.degrees:
             return split_values.angle_parts(column, headings, found)
         if column.name == "address" and len(found) > 1:  # as town, street and number
-            return Parts(tuple(found), "".join)
+            return Parts(tuple(sorted(found, key=lambda i: _width_rank(headings[i]))), "".join)
         return None
 
     def _check_unheaded_minutes(self, index: int) -> None:

@@ -32,6 +32,8 @@ _QUALIFIER = re.compile(
 )
 _VALUE = re.compile(r"(?!(19|20)\d\d-(\d\d){1,2}$)[+-]?\.?\d[\d.,:/°′″'\"度分秒 e+-]*[ne]?")
 _UNIT_WORDS = {"度", "分", "秒", "°", "′", "″", "'", '"', "min", "-", "%", "単位", "unit", "units"}
+_MARK_ALONE = re.compile(r"\(?(※|注|注記|備考|出典)\d*[):.]?")
+_STATEMENT = re.compile(r"測地系|単位[:は]|度\.?分秒|世界時|\butc\b|\bdatum\b|\bunits?:")
 _WHOLE = ("計", "合計", "総数", "total")
 
 
@@ -74,7 +76,10 @@ def is_words(row: Row) -> bool:
 def is_note(row: Row) -> bool:
     """Whether a row is a comment or a footnote."""
     cells = filled(row)
-    return len(cells) == 1 and values.tidy(cells[0]).lower().startswith(NOTE_MARKS)
+    if len(cells) == 2:  # its mark has a cell of its own
+        return bool(_MARK_ALONE.fullmatch(values.tidy(cells[0]))) and not is_value(cells[1])
+    words = values.tidy(cells[0]).lower() if len(cells) == 1 else ""
+    return words.startswith(NOTE_MARKS) or bool(_STATEMENT.search(words))
 
 
 @lru_cache(4096)
@@ -100,6 +105,10 @@ class Heading:
     part_key: str
     remarks: tuple[str, ...]  # what its brackets and its unit say, as `statements.plain` gives
 
+    @property
+    def every_key(self) -> frozenset[str]:
+        return self.keys | {self.part_key} - {""}
+
 
 NO_HEADING = Heading("", "", frozenset(), "", ())
 
@@ -120,10 +129,11 @@ def _spread_merged_cells(rows: Sequence[Row], width: int) -> list[Row]:
     return tiers
 
 
-def _heading(tiers: list[Row], column: int) -> Heading:
+def _heading(tiers: list[Row], column: int, main_tier: Row) -> Heading:
     cells = list(dict.fromkeys(tier[column] for tier in tiers if tier[column]))
-    # In a single row, "m" or "分" is a heading and not a unit.
-    units = [cell for cell in cells if is_unit(cell)] if len(cells) > 1 else []
+    # In the main row, "M" or "分" is a heading and not a unit.
+    own = main_tier[column] if key_of(main_tier[column]) else None
+    units = [cell for cell in cells if is_unit(cell) and cell != own] if len(cells) > 1 else []
     words = [key_of(cell) for cell in cells if cell not in units]
     is_grouped = len(words) > 1 and any(
         tier[column] and tier[max(column - 1, 0) : column + 2].count(tier[column]) > 1
@@ -161,7 +171,8 @@ class Header:
         rows = head[top : bottom + 1]
         width = min(max(map(len, rows)), MOST_COLUMNS)
         tiers = _spread_merged_cells(rows, width)
-        return cls(top, main, bottom, [_heading(tiers, column) for column in range(width)])
+        headings = [_heading(tiers, column, tiers[main - top]) for column in range(width)]
+        return cls(top, main, bottom, headings)
 
 
 def is_group_row(row: Row) -> bool:

@@ -115,7 +115,9 @@ def _count_meaning(column: Column, own: list[Words], notes: list[Words]) -> Mean
             if statements.says_rate(text) and (is_heading or re.search(r"単位|unit|\(.*/", text)):
                 raise Refusal(_NOT_A_PLAIN_VALUE)
             multiple = statements.multiple(text, column.counts, is_heading=is_heading)
-            if multiple is None and is_heading and statements.transforms(text):
+            unit = text if is_heading else statements.stated_unit(text)
+            multiple = multiple or statements.multiple(unit, column.counts, is_heading=True)
+            if multiple is None and statements.transforms(unit) and not re.search("世帯|円", unit):
                 raise Refusal(_NOT_A_PLAIN_VALUE)
             return multiple
 
@@ -157,6 +159,13 @@ def _measure_meaning(column: Column, unit: str, own: list[Words], notes: list[Wo
     def in_note(text: str) -> Meaning | None:
         if not (_is_named(column, text) or re.search(r"単位|\bunits?\b", text)):
             return None
+        stated = statements.stated_unit(text)
+        if (
+            statements.transforms(stated)
+            and factors.keys() & set(re.findall("[a-z/]+2?", stated))
+            and not statements.units_in_note(text)
+        ):
+            raise Refusal(_NOT_A_PLAIN_VALUE)
         alike = factors.keys() | statements.OTHER_UNITS.get(unit, set())
         return converted([each for each in statements.units_in_note(text) if each[0] in alike])
 
@@ -183,8 +192,9 @@ def meaning_of(
         return _count_meaning(column, own, about)
     if column.parse is values.degrees:
         angle = _agreed(own[-1:], statements.angle) or _agreed(own, statements.angle)
-        named = [words for words in about if re.search("度分|進|mm|dms|秒", words[0])]
-        return Meaning(angle=angle or _agreed(named, statements.angle))
+        # 単位:秒 in a note that doesn't name the position is about a period or a time.
+        said = [w for w in about if _is_named(column, w[0]) or re.search("度.?分|進|mm|dms", w[0])]
+        return Meaning(angle=angle or _agreed(said, statements.angle))
     if column.parse is times.moment:
         return Meaning(zone=_agreed(own, statements.zone) or _agreed(about, statements.zone))
     if isinstance(column.parse, values.Number):

@@ -46,7 +46,7 @@ class Neighbours:
         free = {index: heading for index, heading in enumerate(headings) if index not in used}
 
         def headed(words: set[str]) -> list[int]:
-            return [i for i, h in free.items() if {*h.keys, h.part_key} & words]
+            return [i for i, h in free.items() if h.every_key & words]
 
         datums = headed(_DATUM) or [
             i for i in free if "測地系" in sample(i) and len(sample(i)) < 12
@@ -58,8 +58,8 @@ class Neighbours:
         units = [i for i, h in free.items() if any(key.endswith(_UNIT) for key in h.keys)]
         for index in units:
             words = statements.plain(sample(index))
-            names = {key.removesuffix(unit) for key in free[index].keys for unit in _UNIT}
-            owners = [other for other in used if headings[other].keys & names]
+            names = {key.removesuffix(unit) for key in free[index].every_key for unit in _UNIT}
+            owners = [other for other in used if headings[other].every_key & names]
             if owners or ("" in names and len(units) > 1):
                 owner = owners[0] if owners else index - 1
                 remarks_now = (*headings[owner].remarks, words)

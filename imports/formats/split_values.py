@@ -61,9 +61,9 @@ def _part(
     named = {key + key_of(word) for key in column.headings for word in words if key_of(word)}
     for index, heading in enumerate(headings):
         is_marked = not set(words).isdisjoint(heading.remarks)
-        if heading.keys & named or (is_marked and heading.keys & column.headings):
+        if heading.every_key & named or (is_marked and heading.every_key & column.headings):
             return index
-        is_bare = heading.part_key in words or not heading.keys.isdisjoint(words)
+        is_bare = not heading.every_key.isdisjoint(words)
         if index == after + 1 and (is_bare or (is_marked and not heading.keys)):
             return index
     return None
@@ -152,7 +152,7 @@ def time_parts(
     clocks = clocks or [
         index
         for index, heading in enumerate(headings)
-        if index not in date and not heading.keys.isdisjoint(_CLOCK_HEADINGS)
+        if index not in date and not heading.every_key.isdisjoint(_CLOCK_HEADINGS)
     ]
     clock = _parts_after(column, headings, date[-1], _CLOCK_PARTS) or clocks[:1]
     if len(date) == 1 and not clock:

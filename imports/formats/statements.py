@@ -75,7 +75,7 @@ class Angle(Enum):
 
 
 _ANGLES = {
-    r"[10十]0?進|decimal": Angle.DEGREES,
+    r"(?:10|(?<!六)十)進|decimal": Angle.DEGREES,
     r"度\.分\.?秒|d+\.mm\.?ss": Angle.POINT_MINUTES_SECONDS,
     r"度[・,/ ]?分[・,/ ]?秒|d+mmss|\bdms\b|(?:60|六十)進": Angle.MINUTES_SECONDS,
     r"度\.分|d+\.mm": Angle.POINT_MINUTES,
@@ -136,9 +136,15 @@ def units_in_heading(remark: str) -> list[tuple[str, float]]:
 
 def units_in_note(note: str) -> list[tuple[str, float]]:
     """The same for a sentence, where only a phrase such as 単位:m states a unit."""
-    unit = rf"(?:(?:0\.0*1|1/10+)\s*)?{_UNIT}"
+    unit = rf"(?:(?:0\.0*1|1/10+|10+)\s*)?{_UNIT}"
     phrases = re.findall(rf"{_INTRODUCED}({unit})(?![a-z])|({unit})\s*単位", note)
     return [found for phrase in phrases for found in units_in_heading("".join(phrase))]
+
+
+def stated_unit(note: str) -> str:
+    """What follows 単位: in a note, to be read as a heading's brackets are."""
+    found = re.search(r"(?:単位|\bunits?)\s*[:は=]\s*([^)、。;]{1,20})", note)
+    return found[1].strip() if found else ""
 
 
 def multiple(text: str, counters: str, *, is_heading: bool) -> float | None:

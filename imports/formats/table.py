@@ -113,7 +113,6 @@ class Table:
         self.index: dict[str, int] = {}
         self.parsers: dict[str, Callable[[str], Any]] = {}
         self.units: dict[str, Message] = {}  # of columns whose reader decides what they hold
-        self.rows_read = 0
         reading.tables.append(self)  # before any refusal, so that the user can pick columns
         try:
             self.bound = binding.bind()
@@ -196,7 +195,6 @@ class Table:
         for first, batch in self.sheet.batches(self.header_rows):
             if self.reading.skipping:
                 self._drop_skipped(first, batch)
-            self.rows_read += sum(map(any, batch))
             yield first, batch
 
     def _drop_skipped(self, first: int, batch: list[Row]) -> None:
@@ -283,9 +281,9 @@ class Table:
         filled = headers.filled(cells)
         if all(map(values.is_blank, filled)) or filled in self._repeated:
             return None
-        if len(filled) == 1 and headers.is_note(filled):
+        if len(filled) < 3 and headers.is_note(filled):
             if number >= self.sheet.first_number + len(self.sheet.head):
-                self._check_late_note(number, filled[0])
+                self._check_late_note(number, ",".join(filled))
             return None
         if self.overflows(cells):
             self.reading.refuse(

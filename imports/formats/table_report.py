@@ -44,7 +44,7 @@ class TableUse:
     ignored: list[str]
     first_headings: list[str]
     first_rows: list[list[str]]
-    rows: int | None  # None if the sheet was refused before its rows were read
+    was_read: bool  # not if the sheet was refused for its columns
 
 
 def _unit(table: Table, bound: Bound) -> Message | str:
@@ -110,7 +110,7 @@ def _unread(file: str, layout: Layout, head: Sequence[Row]) -> TableUse:
         [],
         texts,
         [[cell[:_LONGEST_CELL] for cell in row[: len(texts)]] for row in rows],
-        None,
+        was_read=False,
     )
 
 
@@ -153,12 +153,12 @@ def _read(table: Table) -> TableUse:
             [_as_read(bound, row) for bound in used.values()]
             for row in table.binding.first_rows[:_FIRST_ROWS]
         ],
-        table.rows_read,
+        was_read=True,
     )
 
 
 def describe(tables: Iterable[Table], problems: Iterable[Finding] = ()) -> list[TableUse]:
-    """Those that were refused for their columns come first. Alike ones are told once."""
+    """How each table was read, or how far. Tables with the same columns are told once."""
     uses = [
         _unread(problem.place.file, message.layout, message.head)
         for problem in problems
@@ -170,8 +170,7 @@ def describe(tables: Iterable[Table], problems: Iterable[Finding] = ()) -> list[
     ]
     alike: dict[str, TableUse] = {}
     for use in uses:
-        first = alike.setdefault(repr((use.headings, use.columns, use.rows is None)), use)
+        first = alike.setdefault(repr((use.headings, use.columns, use.was_read)), use)
         if first is not use:
             first.files += use.files
-            first.rows = None if first.rows is None else first.rows + (use.rows or 0)
     return list(alike.values())

@@ -175,6 +175,16 @@ def test_a_skipped_row_does_not_remove_its_facility():
     assert names(Facility) == ["甲", "乙"]
 
 
+def test_a_list_of_the_same_places_as_another_kind_is_another_list():
+    schools = "名称,緯度,経度\n甲小学校,35,135\n"
+    load("facilities", schools)
+    Facility.objects.update(kind="shelter")  # as the first release may have had it
+    load("facilities", schools)
+    load("facilities", schools.replace("名称", "避難所名"))
+    lists = Facility.objects.values_list("list_name", "kind")
+    assert list(lists) == [("data", "school"), ("data (2)", "shelter")]
+
+
 def test_a_bad_hypocentre_takes_its_stations_with_it():
     first, *rest = made_up.CATALOGUE.splitlines(keepends=True)
     with taken_back():

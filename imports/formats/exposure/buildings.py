@@ -11,7 +11,7 @@ from imports.formats import values
 from imports.formats.cell_rows import MESH_CODE, CellRows, differs_at
 from imports.formats.exposure.unknown_eras import UNKNOWN, check_other_columns, spread_unknown
 from imports.formats.files import InputFile
-from imports.formats.header import key_of
+from imports.formats.header import is_value, key_of
 from imports.formats.reading import Place, Reading
 from imports.formats.sheets import Row, recognised_sheets
 from imports.formats.table import NO_ROWS, Column, Layout, Record, Table
@@ -19,7 +19,7 @@ from imports.formats.table import NO_ROWS, Column, Layout, Record, Table
 CELL, DISTRICT, MUNICIPALITY = "mesh_code", "district", "municipality_code"
 _AMOUNT = values.Count(0, 10_000_000)
 _SHARE_MARKS = ("%", "割合", "比率", "構成比", "share", "percent")
-_SUM_LABEL = re.compile("[合総小]?計|総数|total")
+_SUM_LABEL = re.compile("([合総小]|[都道府県]合?|[市郡]部|市町村)?計|総数|total")
 # Beside a municipality's code: 県計, 市部計, or a county, whose towns have rows of their own.
 _WIDER_AREA = re.compile(".*計|.+郡|[市郡]部")
 _PERCENT = {"%", "％"}
@@ -100,10 +100,9 @@ def _is_a_hundred_percent(record: Record, marked: bool) -> bool:
 def _holds_shares(table: Table, classes: tuple[str, ...]) -> bool:
     """Whether the headings, or a title or note, say so."""
     bound = [table.bound[name] for name in classes]
-    if (
-        len({(each.meaning.scale, each.meaning.is_percent) for each in bound}) > 1
-        and not all(each.meaning.unit for each in bound)
-    ) or len({each.meaning.is_percent for each in bound}) > 1:
+    scales = {each.meaning.scale for each in bound}
+    scale_is_unclear = len(scales) > 1 and not all(each.meaning.unit for each in bound)
+    if scale_is_unclear or len({each.meaning.is_percent for each in bound}) > 1:
         table.reading.abort(
             table.place.at(table.header_rows),
             _("Only some of the classes state this unit. Put it in each one's heading."),
@@ -137,11 +136,16 @@ def _sum_of(row: Row, table: Table, classes: tuple[str, ...]) -> float:
 
 
 def _is_a_sum(cells: Row, table: Table, by: str) -> bool:
-    labels = [key_of(cell) for cell in cells[: table.index[by] + 2] if not cell.isdecimal()]
-    return any(
-        _SUM_LABEL.fullmatch(label) or (by == MUNICIPALITY and _WIDER_AREA.fullmatch(label))
-        for label in labels
-    )
+    labels = (key_of(cell) for cell in cells[: table.index[by] + 2] if not cell.isdecimal())
+    return any(map(_SUM_LABEL.fullmatch, labels))
+
+
+def _is_wider_area(record: Record) -> bool:
+    """Whether a row with a municipality's code is a county's or a district's subtotal."""
+    if not (record[MUNICIPALITY] or "").endswith("0"):
+        return False
+    names = [key_of(cell) for cell in record.cells if key_of(cell) and not is_value(cell)]
+    return bool(names and _WIDER_AREA.fullmatch(names[-1]))
 
 
 def _amounts(record: Record, classes: tuple[str, ...], marked: bool) -> tuple[list[float], str]:
@@ -203,6 +207,9 @@ class _Reader:
         unknown = 0.0
         for number, cells in table.rows():
             if _is_a_sum(cells, table, by) or not (record := table.parse(number, cells)):
+                continue
+            if _is_wider_area(record):
+                record.leave_out(by, _("Left out: it is a subtotal of other rows."))
                 continue
             given = any(record[name] is not None for name in (*classes, *UNKNOWN))
             if record.require(by) and record.sound and given:

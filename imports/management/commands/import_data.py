@@ -70,7 +70,8 @@ class Command(BaseCommand):
         if job.status != Import.Status.DONE:
             lines = [job.error_text or job.get_status_display()]
             lines += map(report.line, job.report.get("problems", []))
-            lines += [line for t in tables if t["rows"] is None for line in report.table_lines(t)]
+            unread = [table for table in tables if not table["was_read"]]
+            lines += [line for table in unread for line in report.table_lines(table)]
             if job.report.get("could_skip"):
                 lines.append(_("To leave these out and take the rest, add --skip-bad."))
             raise CommandError("\n".join(lines))

@@ -48,6 +48,9 @@ def position(text, **options):
         "震度分布図の観測点\ncode,緯度,経度\nA,35.51,135.755",
         "code,緯度(度分秒),経度(度分秒),緯度(10進),経度(10進)\nA,353036,1354518,35.51,135.755",
         "code,緯度(度),緯度(分),経度(度),経度(分),緯度,経度\nA,35,30.6,135,45.3,35.51,135.755",
+        "点,,位置,,,\ncode,名称,緯度,緯度分,経度,経度分\nA,甲,35,30.6,135,45.3",
+        "code,緯度(60進),経度(60進)\nA,353036,1354518",
+        "単位：秒\ncode,緯度,経度,卓越周期\nA,35.51,135.755,0.3",
         "code,位置,\n,緯度,経度\nA,35.51,135.755",
     ],
 )
@@ -74,6 +77,9 @@ def test_each_notation_gives_the_same_angle(degrees, minutes, hundredths):
     [
         f"観測点一覧（日本測地系）\ncode,lat,lon\nA,{TOKYO}",
         f"code,lat,lon\nA,{TOKYO}\n注) 緯度経度は旧日本測地系による",
+        f"code,lat,lon\nA,{TOKYO}\n座標は日本測地系",
+        f"code,lat,lon\nA,{TOKYO}\n注),日本測地系による",
+        f"一覧（日本測地系）,令和五年,\ncode,lat,lon\nA,{TOKYO}",
         f"Datum: Tokyo Datum\ncode,lat,lon\nA,{TOKYO}",
         f"code,緯度_日本測地系,経度_日本測地系\nA,{TOKYO}",
         f"観測点,日本測地系,\ncode,緯度,経度\nA,{TOKYO}",
@@ -99,6 +105,8 @@ def test_a_datum_wherever_it_is_stated(text):
         (f"{STOCK},千棟,千棟,千棟,千棟\n26201,1,2,3,4", 10_000),
         (f"{STOCK}26201,1,2,3,4\n※単位は万棟", 100_000),
         (f"Buildings (in thousands)\n{STOCK}26201,1,2,3,4", 10_000),
+        (f"単位：×1000\n{STOCK}26201,1,2,3,4", 10_000),
+        (f"郡,市区町村コード,町,{CLASSES}\n乙郡,01460,丙町,1,2,3,4", 10),
         (f"単位：1000戸\n{STOCK}26201,1,2,3,4", 10_000),
         (f"市区町村コード,{CLASSES},単位\n26201,1,2,3,4,千棟", 10_000),
         (f"市区町村コード,棟数(千棟),,,\n,{CLASSES}\n26201,1,2,3,4", 10_000),
@@ -169,6 +177,8 @@ def test_units_in_a_note_apply_to_the_columns_that_it_names():
     [
         "station,pga(0.1gal)\nA,1500",
         "単位: m/s2\nstation,pga\nA,1.5",
+        "単位: 10gal\nstation,pga\nA,15",
+        "観測,値\nstation,pga,単位\nA,1.5,m/s2",
         "station,pga,単位\nA,1.5,m/s²",
         "station,pgv,単位,pga,単位\nA,3,cm/s,1.5,m/s2",
         "単位: m/s2\nstation,pga(ガル)\nA,150",
@@ -183,6 +193,7 @@ def test_units_of_a_peak(text):
     [
         ("", "発生日,発生時刻", "2018/6/18,07:58:34", JST),
         ("", "時刻,年月日", "7時58分34秒,平成30年6月18日", JST),
+        ("", "発生日,発生時刻", "2018/6/18,0.33233796", JST),
         ("", "date,time", "2018-06-18,075834", JST),
         ("", "発生日,時刻", "43269,0.33233796", JST),
         ("", "年,月,日,時,分,秒", "2018,6,18,7,58,34.0", JST),
@@ -224,6 +235,7 @@ _MANY = "".join(f"S{number},35,135\n" for number in range(120))
         (read_population, "メッシュコード,人口(人/km2)\n52354000,15", "rates or multiples"),
         (read_population, "単位：％\nメッシュコード,人口\n52354000,15", "1::単位：％"),
         (read_population, "メッシュコード,人口,倍率\n52354000,15,100", "2:倍率:100"),
+        (read_observations, "単位: ×10 gal\nstation,pga\nA,15", "rates or multiples"),
         (read_observations, "station,pga(×10)\nA,15", "rates or multiples"),
         (read_observations, "station,pga,単位\nA,15,gal\nB,1,g", "3:単位:g"),
         (read_buildings, f"単位:千棟\n{STOCK}26201,1,2,3,4\n※単位は百棟", "disagrees"),

@@ -103,6 +103,16 @@ def test_kinds_of_facility(text, kinds):
     assert [each.kind for each in found] == kinds
 
 
+def test_jmas_list_with_an_unknown_source_and_a_row_of_units():
+    text = (
+        "地震の発生日,地震の発生時刻,震央地名,緯度,経度,深さ,Ｍ,最大震度\n,,,,,(km),-,\n"
+        "2020/01/02,03:04:05.6,甲,35°01.0′N,135°42.0′E,ごく浅い,4.1,震度３\n"
+        "2020/01/03,03:04,詳細不明,不明データ,不明データ,不明データ,不明,震度１\n"
+    )
+    [found] = read(read_earthquakes, text).earthquakes
+    assert (found.name, found.depth_km, found.mj) == ("甲", 0, 4.1)
+
+
 def test_the_list_from_usgs_keeps_only_moment_magnitudes():
     text = (
         "time,latitude,longitude,depth,mag,magType,id,place,type\n"
