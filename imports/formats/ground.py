@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, Self
 
 import numpy as np
@@ -88,8 +89,8 @@ def _take_clean(
         return False
     if max(widths) > len(table.header) and any(map(table.overflows, batch)):
         return False
-    code_at = table.index["mesh_code"]
-    texts = [row[code_at] for row in batch]
+    cells_of = {name: itemgetter(index) for name, index in table.index.items()}
+    texts = list(map(cells_of["mesh_code"], batch))
     mesh = rows.mesh or MESH_BY_DIGITS.get(len(texts[0]))
     joined = "".join(texts)
     if not (mesh and set(map(len, texts)) == {mesh.digits}):
@@ -102,7 +103,8 @@ def _take_clean(
         return False
     try:
         parsed = {
-            name: [memo[row[table.index[name]]] for row in batch] for name, memo in memos.items()
+            name: list(map(memo.__getitem__, map(cells_of[name], batch)))
+            for name, memo in memos.items()
         }
     except Refusal:
         return False
