@@ -46,7 +46,7 @@ class Effects:
         for table, pk, name, part, action in changes.order_by("pk").values_list(*fields):
             # Replacing a fault's planes changes the fault.
             effect = {"insert": "added", "delete": "removed"}.get(action) if part == table else None
-            found[table][effect or "changed"][pk] = name
+            found[table][effect or "changed"][pk] = name.strip()
         return {model: own for table, own in found.items() if (model := model_of(table))}
 
     def changes(self) -> list[dict[str, Any]]:

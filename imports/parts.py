@@ -111,6 +111,7 @@ class Parts:
         while part in self.parts:
             files = part.skipping.files if part.skipping else part.files
             part.reading = self._new_reading(part.skipping, start, end)
+            part.reading.renamed_columns = part.kind.recognition.renamed_columns
             try:
                 part.data = part.kind.read(files, part.reading)
                 part.reading.finish()
@@ -146,17 +147,20 @@ class Parts:
     def _check_column_choices(self) -> None:
         """A choice that nothing used is a mistake, and the column meant was not read."""
         tables = [table for part in self.parts for table in part.reading.tables]
-        names = dict.fromkeys(column.name for table in tables for column in table.layout.columns)
+        renamed = [name for part in self.parts for name in part.reading.renamed_columns]
+        declared = [column.name for table in tables for column in table.layout.columns]
+        names = dict.fromkeys(declared + renamed)
         problems = []
         for name, heading in self.job.options.get("columns", {}).items():
             place = Place().at(column=name, value=heading)
+            in_header = name if name in renamed else heading
             if name not in names:
                 message = _(
                     "No column has this name. These files can have: %(names)s.",
                     names=", ".join(names) or "—",
                 )
                 problems.append(Finding(place, message))
-            elif heading and not any(chosen_columns(t.binding.header, heading) for t in tables):
+            elif heading and not any(chosen_columns(t.binding.header, in_header) for t in tables):
                 problems.append(Finding(place, _("No table has a column with this heading.")))
         if problems:
             raise InputRefused(problems)

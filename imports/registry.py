@@ -40,6 +40,9 @@ class Recognition:
     # Rows that share this column's value are one item, and are left out together if one fails.
     # A table without the column is left out whole. If it is empty, each row is an item.
     item_column: str = ""
+    # For a reader whose layout declares no columns: the headings that it knows. The heading that
+    # the user chooses for one of them is replaced by it.
+    renamed_columns: tuple[str, ...] = ()
 
 
 class Label(Message):

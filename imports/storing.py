@@ -90,7 +90,7 @@ def _outcome(parts: Parts, imports: list[Import], changes: list[dict[str, Any]])
     for part in parts.parts:
         label = Label(part.kind.label)
         summary += [
-            _("%(code)s: %(text)s", code=label, text=line) if job.kind == AUTO else line
+            _("[%(kind)s] %(text)s", kind=label, text=line) if job.kind == AUTO else line
             for line in part.saved.summary
         ]
     stored, listing = report.of_success(summary, parts.readings(), parts.left_out())

@@ -52,6 +52,11 @@ def key_of(text: str) -> str:
     return re.sub(r"[\s_\-.・#*:]", "", _QUALIFIER.sub("", words)).replace("〜", "~")
 
 
+def with_name(heading: str, name: str) -> str:
+    """Another heading that keeps this one's unit."""
+    return " ".join([name, *(found[0] for found in _BRACKETED.finditer(values.tidy(heading)))])
+
+
 def _remarks_of(text: str) -> list[str]:
     words = statements.plain(text)
     return [*_BRACKETED.findall(words), *_QUALIFIER.findall(_BRACKETED.sub("", words))]

@@ -68,6 +68,7 @@ class Reading:
     options: dict[str, str] = field(default_factory=dict)  # those that only some readers have
     # The heading that the user chose for a column's name. An empty one turns the column off.
     column_choices: Mapping[str, str] = field(default_factory=dict)
+    renamed_columns: tuple[str, ...] = ()  # see imports.registry.Recognition
     skipping: "Skipping | None" = None  # set when what fails is to be left out
 
     every_warning: list[Finding] = field(default_factory=list)  # up to MOST_LISTED

@@ -2,7 +2,7 @@
 
 import csv
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, islice
@@ -10,7 +10,7 @@ from itertools import chain, islice
 from engine.messages import Message
 from engine.messages import Message as _
 from imports.formats.files import InputFile
-from imports.formats.header import Head, Row
+from imports.formats.header import Head, Row, key_of, with_name
 from imports.formats.layout import choices_in
 from imports.formats.reading import InputRefused, Place, Reading
 from imports.formats.signatures import format_of
@@ -53,13 +53,23 @@ class Sheet:
 Fit = Callable[[list[Row]], float]
 
 
-def _best_delimiter(lines: list[str], fit: Fit, choices: Mapping[str, str]) -> str:
+def _head(rows: Iterable[Row], reading: Reading, **chosen: str) -> Head:
+    """A sheet's first rows, with the user's choice of columns over any that are `chosen` here."""
+    head = Head(islice(rows, _HEAD_ROWS), {**chosen, **reading.column_choices})
+    for name in reading.renamed_columns:
+        key = key_of(head.choices.get(name, ""))
+        for row in head if key else ():
+            row[:] = [with_name(cell, name) if key_of(cell) == key else cell for cell in row]
+    return head
+
+
+def _best_delimiter(lines: list[str], fit: Fit, reading: Reading) -> str:
     """The one under which the lines fit best, or else split into the most columns."""
 
     def merit(delimiter: str) -> tuple[float, int]:
         sample = (line[:10_000] for line in lines)
         try:
-            head = Head(csv.reader(sample, delimiter=delimiter, skipinitialspace=True), choices)
+            head = _head(csv.reader(sample, delimiter=delimiter, skipinitialspace=True), reading)
         except csv.Error:
             return 0, 0
         share = fit(head)
@@ -78,7 +88,7 @@ def _text_sheet(file: InputFile, reading: Reading, fit: Fit) -> Iterator[Sheet]:
         def rows() -> Iterator[Row]:
             parser = csv.reader(
                 chain(first_lines, lines),
-                delimiter=_best_delimiter(first_lines, fit, reading.column_choices),
+                delimiter=_best_delimiter(first_lines, fit, reading),
                 skipinitialspace=True,
                 strict=True,
             )
@@ -95,7 +105,7 @@ def _text_sheet(file: InputFile, reading: Reading, fit: Fit) -> Iterator[Sheet]:
         rest, size_bytes = rows(), file.size_bytes
         yield Sheet(
             file.place,
-            Head(islice(rest, _HEAD_ROWS), reading.column_choices),
+            _head(rest, reading),
             rest,
             lambda _row: reading.on_progress(
                 os.lseek(stream.fileno(), 0, os.SEEK_CUR) / size_bytes
@@ -109,7 +119,7 @@ def _workbook_sheets(file: InputFile, reading: Reading) -> Iterator[Sheet]:
 
     for name, height, rows in read_sheets(file, reading):
         place = Place(f"{file.name} [{name}]")
-        head = Head(islice(rows, _HEAD_ROWS), reading.column_choices)
+        head = _head(rows, reading)
         yield Sheet(place, head, rows, partial(report, height))
 
 
@@ -121,7 +131,7 @@ def _sheets(
 
     if points.is_layer(file):
         for place, chosen, rows in points.layer_tables(file, files, reading, first_rows_only=peek):
-            head = Head(islice(rows, _HEAD_ROWS), {**chosen, **reading.column_choices})
+            head = _head(rows, reading, **chosen)
             yield Sheet(place, head, rows, lambda _row: reading.on_progress(0), first_number=0)
     elif not format_of(file):
         yield from (

@@ -80,7 +80,9 @@ SHAKING = Kind(
     ),
     permission="scenarios.add_shakingmap",
     read=read_shaking,
-    recognition=Recognition(layouts=(header.LAYOUT,)),
+    recognition=Recognition(
+        layouts=(header.LAYOUT,), renamed_columns=("mesh_code", "intensity", "pgv")
+    ),
     save=_save_maps,
     options=("name", "datum", "cell_order"),
     option_fields=lambda: name_field(

@@ -242,6 +242,12 @@ def test_the_command_takes_columns_and_lists_what_it_leaves_out(tmp_path):
     assert latest().options["columns"] == {"name": "呼び名", "lat": "Y", "lon": "X"}
 
 
+def test_columns_are_chosen_for_a_reader_that_finds_its_own():
+    columns = {"mesh_code": "区画", "pgv": "値"}
+    job = load("shaking", "区画,値(m/s)\n5235400011,0.25\n", columns=columns, name="M")
+    assert job.report["tables"][0]["first_rows"] == [["5235400011", "25"]]
+
+
 def test_the_api_takes_the_same_choices(staff):
     file = SimpleUploadedFile("a.csv", (ODD_HEADINGS + "=丙;北;135;c\n").encode())
     columns = ["name=呼び名", "lat=Y", "lon=X"]
