@@ -22,6 +22,7 @@ from django.utils.translation import gettext as _
 
 from config.command_list import help_text
 from config.version import VERSION
+from core.full_disk import FULL_DISK, is_full_disk
 from engine.messages import Refusal
 
 _WITHOUT_DATABASE = {"stop", "recipe", "check", "makemessages", "compilemessages", "diffsettings"}
@@ -45,6 +46,11 @@ Yuremap can't start. Check YUREMAP_HOME and DATABASE_URL, and that PostGIS and G
 def _fail(message: str, status: int = 1) -> NoReturn:
     print(message, file=sys.stderr)
     sys.exit(status)
+
+
+def _fail_if_disk_is_full(error: Exception) -> None:
+    if is_full_disk(error):
+        _fail(FULL_DISK.render(translation.gettext))
 
 
 def _language() -> str:
@@ -107,10 +113,12 @@ def main() -> None:
     except Refusal as refusal:
         _fail(refusal.message.render(translation.gettext))
     except (OperationalError, InterfaceError, psycopg.OperationalError) as error:
+        _fail_if_disk_is_full(error)
         _fail(_("The database can't be used: %(reason)s") % {"reason": error})
     except BrokenPipeError:  # the reader, such as `head`, has all that it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
+        _fail_if_disk_is_full(error)
         _fail(_("A file can't be used: %(reason)s") % {"reason": error})
     except KeyboardInterrupt:
         _fail(_("Interrupted."), 130)

@@ -20,6 +20,7 @@ from django.utils import timezone
 from procrastinate.contrib.django import app
 from procrastinate.contrib.django.models import ProcrastinateJob, ProcrastinateWorker
 
+from core.full_disk import FULL_DISK, is_full_disk
 from core.language import in_every_language
 from core.models import Job
 from engine.messages import Message, Refusal
@@ -122,15 +123,17 @@ def perform(
                 cancel(job)
                 raise
             except Exception as error:
-                if isinstance(error, OperationalError) and job.queue == Job.LONG:
+                is_full = is_full_disk(error)
+                if isinstance(error, OperationalError) and job.queue == Job.LONG and not is_full:
                     raise  # the database went away; when it is back, this counts as interrupted
-                logger.exception("%s %s failed", job._meta.label, job.pk)
+                if not is_full:
+                    logger.exception("%s %s failed", job._meta.label, job.pk)
                 reason = _(
                     "An unexpected error stopped the work, and nothing was stored. "
                     "Tell the administrator: %(error)s",
                     error=repr(error)[:500],
                 )
-                fail(job, reason)
+                fail(job, FULL_DISK if is_full else reason)
     job.refresh_from_db()
 
 

@@ -1,5 +1,6 @@
 """Input files, and the zip, tar and gzip archives that they come in."""
 
+import errno
 import gzip
 import lzma
 import tarfile
@@ -111,7 +112,9 @@ class _Unpacker:
             self._check(file, depth=depth)
             for member in members:
                 yield from self.unpack(member, depth + 1)
-        except _DAMAGED:
+        except _DAMAGED as error:
+            if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise  # the disk is at fault, not the file
             self.reading.abort(file.place, UNREADABLE)
 
     def _from_zip(self, file: InputFile) -> Iterator[InputFile]:
