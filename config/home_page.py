@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from core.jobs import worker_is_alive
 from ground.models import GroundModel, Municipality
+from imports.misreading_admin import open_misreadings
 from imports.registry import upload_url
 from scenarios.models import Fault, Run
 
@@ -65,6 +66,7 @@ def home_context(request: HttpRequest) -> dict[str, Any]:
     may_view = request.user.has_perm("scenarios.view_run")
     return {
         "worker_is_alive": worker_is_alive(),
+        "misread_imports": open_misreadings(request),
         "steps": steps,
         "next_step": next((step for step in steps if not step.done), None),
         "recent_runs": Run.objects.brief().filter(archived=False)[:10] if may_view else None,

@@ -34,14 +34,16 @@ def alembic_config() -> "Config":
 
 
 def upgrade_results() -> None:
-    """Alembic's migrations, the seals of old runs, and the roles and queries that are shipped."""
+    """Alembic's migrations, then the checks of old runs and imports, and what is shipped."""
     from alembic import command
 
+    from imports.rereading import find_misreadings
     from scenarios.runs.upgrade import seal_runs_of_format_1
 
     with transaction.atomic():
         command.upgrade(alembic_config(), "head")
         seal_runs_of_format_1()
+        find_misreadings()
         reports_role.ensure_all()
         roles.ensure_groups()
         for key, query in QUERIES.items():

@@ -17,9 +17,11 @@ from imports.effects import removals
 from imports.forms import ColumnsForm, KindForm, UploadForm
 from imports.history_admin import ChangeAdmin
 from imports.importing import start_again, start_import
-from imports.models import Change, Import, ImportedFile
+from imports.misreading_admin import MisreadingAdmin
+from imports.models import Change, Import, ImportedFile, Misreading
 
 admin.site.register(Change, ChangeAdmin)
+admin.site.register(Misreading, MisreadingAdmin)
 
 
 def _kind(name: str) -> registry.Kind:

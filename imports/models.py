@@ -6,7 +6,11 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from core.language import in_my_language
 from core.models import Job
+
+# Raise it, with a migration, when a file that was accepted would now be read otherwise.
+READERS_VERSION = 2
 
 
 class KeptFile(models.Model):
@@ -42,6 +46,7 @@ class Import(Job):
 
     kind = models.CharField(_("kind of data"), max_length=30)
     options = models.JSONField(default=dict)
+    readers_version = models.IntegerField(default=READERS_VERSION)  # that last read its files
     dry_run = models.BooleanField(_("check only"), default=False)
     report = models.JSONField(default=dict)  # see imports/report.py
     listing = models.JSONField(default=dict)  # what is too long for the report
@@ -79,6 +84,27 @@ class ImportedFile(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Misreading(models.Model):
+    """A stored value that an earlier version read wrongly. See imports/rereading.py."""
+
+    origin = models.ForeignKey(Import, models.CASCADE, "misreadings", verbose_name=_("import"))
+    # Blank if the import's files can't be read at all any more.
+    subject_table = models.TextField(blank=True)
+    subject_id = models.BigIntegerField(null=True)
+    subject = models.TextField(_("Subject"))  # its name when it was found
+    difference = models.JSONField()  # in every language
+    corrected_at = models.DateTimeField(_("corrected"), null=True)
+
+    class Meta:
+        ordering = ("id",)
+        verbose_name = _("value read differently")
+        verbose_name_plural = _("values read differently")
+        default_permissions = ("view",)
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {in_my_language(self.difference)}"
 
 
 class Change(models.Model):

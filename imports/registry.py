@@ -1,10 +1,11 @@
 """The kinds of data that can be imported. Each app registers its own as it starts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from django import forms
+from django.db.models import Model
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -21,6 +22,15 @@ from imports.models import Import
 class Saved:
     summary: list[Message]
     url: str  # where to see the data
+
+
+@dataclass(frozen=True)
+class Misread:
+    """A stored row that its own file would now give otherwise. See imports/rereading.py."""
+
+    subject: Model
+    difference: Message
+    correct: Callable[[Import], object]  # makes it what the file says, on behalf of that import
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,8 @@ class Kind:
     option_fields: Callable[[], dict[str, forms.Field]] = dict
     order: int = 0  # on the page, and in storing several kinds at once
     recognition: Recognition = Recognition()
+    # Given what `read` now makes of an earlier import's files, what that import stored otherwise.
+    compare_with_stored: Callable[[Any, Import, Reading], Sequence[Misread]] | None = None
 
 
 class AnyKind:

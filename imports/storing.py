@@ -9,7 +9,7 @@ from core import jobs
 from core.language import in_every_language
 from engine.messages import Message as _
 from engine.messages import Refusal
-from imports import effects, recognition, report
+from imports import effects, recognition, report, rereading
 from imports.formats import limits
 from imports.formats.reading import Finding, InputRefused
 from imports.models import Import, ImportedFile
@@ -48,7 +48,8 @@ def _import_of(part: Part, parts: Parts) -> Import:
 
 def _save_part(part: Part, parts: Parts) -> Import:
     own = _import_of(part, parts)
-    part.saved = part.kind.save(part.data, own, part.reading)
+    save = rereading.correct if rereading.CORRECTS in own.options else part.kind.save
+    part.saved = save(part.data, own, part.reading)
     part.reading.finish()
     if own is not parts.job:
         own.report, own.listing = report.of_success(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -29,6 +30,7 @@ from imports.formats.observed.entries import MJ
 from imports.formats.reading import Reading
 from imports.models import Import
 from imports.registry import Kind, Recognition, Saved, Template
+from stations import rereading
 from stations.instruments import merge_twins
 from stations.models import Earthquake, Observation, Record, Station
 from stations.records import Draft, read_records, store_records
@@ -255,6 +257,7 @@ KINDS = (
         permission="stations.add_observation",
         read=read_observations,
         save=_save_observations,
+        compare_with_stored=partial(rereading.compare_with_stored, _save_observations),
         options=("earthquake", *_FILTERS),
         option_fields=lambda: _earthquake_field() | _filter_fields(),
         recognition=Recognition(is_observed_file, layouts=(plain.OBSERVATIONS,)),

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import os
 import re
 import signal
@@ -77,6 +78,14 @@ class Installation:
 
     def python(self, code):
         return self.run("shell", "-v0", "-c", code)
+
+    def call(self, function, *arguments):
+        """What a test module's function returns inside the installation, by way of JSON."""
+        name = function.__name__
+        called = f"print(json.dumps({name}(*{arguments!r})))"
+        return json.loads(
+            self.python(f"import json; from {function.__module__} import {name}; {called}")
+        )
 
     def sql(self, query):
         """As the reports role, through the command."""

@@ -1,5 +1,6 @@
 """Imports of borehole logs."""
 
+from functools import partial
 from typing import Any
 
 from django.urls import reverse
@@ -10,7 +11,8 @@ from ground.models import Borehole
 from imports.formats.boreholes import BoreholeRecord, plain, read_boreholes, recognises
 from imports.formats.reading import Reading
 from imports.models import Import
-from imports.registry import Kind, Recognition, Saved, Template
+from imports.registry import Kind, Misread, Recognition, Saved, Template
+from imports.rereading import changes_since
 
 
 def _facts(record: BoreholeRecord, reading: Reading) -> dict[str, Any]:
@@ -62,6 +64,60 @@ def _stored_as(record: BoreholeRecord, taken: set[int], reading: Reading) -> Bor
     return min(free, key=lambda hole: hole.file_name != record.file_name, default=None)
 
 
+def _store(hole: Borehole, record: BoreholeRecord, facts: dict[str, Any], job: Import) -> Borehole:
+    """Make a new or stored hole what the record says."""
+    placed = {
+        n: getattr(record, n) for n in ("name", "lat_deg", "lon_deg", "elevation_m", "file_name")
+    }
+    for name, value in (placed | facts | {"origin": job}).items():
+        setattr(hole, name, value)
+    hole.save()
+    return hole
+
+
+def _avs30_text(avs30_m_s: float | None) -> _:
+    return (
+        _("no AVS30") if avs30_m_s is None else _("AVS30 %(speed)s m/s", speed=f"{avs30_m_s:.0f}")
+    )
+
+
+def _compare_with_stored(
+    records: list[BoreholeRecord], job: Import, reading: Reading
+) -> list[Misread]:
+    """Holes whose logs now give other values, and logs that another file's once overwrote."""
+    found, taken = [], set[int]()
+    for record in records:
+        facts = _facts(record, reading)
+        if hole := _stored_as(record, taken, reading):
+            taken.add(hole.pk)
+            was, now = (_avs30_text(each) for each in (hole.avs30_m_s, facts["avs30_m_s"]))
+            if hole.origin_id != job.pk or (str(was), hole.avs30_basis) == (
+                str(now),
+                facts["avs30_basis"],
+            ):
+                continue
+            difference = _(
+                "It is stored with %(was)s, and would now have %(now)s.", was=was, now=now
+            )
+            if str(was) == str(now):
+                difference = _("Its AVS30 would now have another basis.")
+            found.append(Misread(hole, difference, partial(_store, hole, record, facts)))
+            continue
+        overwritten = changes_since(job, Borehole).filter(
+            before__file_name=record.file_name, action="update"
+        )
+        namesakes = Borehole.objects.filter(
+            name=record.name, lat_deg=record.lat_deg, lon_deg=record.lon_deg
+        )
+        if hole := namesakes.filter(pk__in=overwritten.values("subject_id")).first():
+            difference = _(
+                "It took the place of the log in %(file)s, which would now be kept beside it.",
+                file=record.file_name,
+            )
+            found.append(Misread(hole, difference, partial(_store, Borehole(), record, facts)))
+    return found
+
+
 def _save(records: list[BoreholeRecord], job: Import, reading: Reading) -> Saved:
     """No log replaces another. A stored hole changes only if its own log now gives other values."""
     added = changed = without_avs30 = 0
@@ -71,20 +127,10 @@ def _save(records: list[BoreholeRecord], job: Import, reading: Reading) -> Saved
         without_avs30 += facts["avs30_m_s"] is None
         if not (hole := _stored_as(record, taken, reading)):
             added += 1
-            hole = Borehole.objects.create(
-                name=record.name,
-                lat_deg=record.lat_deg,
-                lon_deg=record.lon_deg,
-                elevation_m=record.elevation_m,
-                file_name=record.file_name,
-                origin=job,
-                **facts,
-            )
+            hole = _store(Borehole(), record, facts, job)
         elif any(getattr(hole, name) != value for name, value in facts.items()):
             changed += 1
-            Borehole.objects.filter(pk=hole.pk).update(
-                file_name=record.file_name, origin=job, **facts
-            )
+            _store(hole, record, facts, job)
         taken.add(hole.pk)
     summary = _(
         "Boreholes read: %(read)s (new: %(added)s; changed: %(updated)s).",
@@ -120,5 +166,6 @@ BOREHOLES = Kind(
     read=read_boreholes,
     recognition=Recognition(recognises, layouts=(plain.LAYOUT,), item_column="name"),
     save=_save,
+    compare_with_stored=_compare_with_stored,
     order=21,
 )

@@ -1,6 +1,8 @@
 """The import of velocity models."""
 
 import re
+from dataclasses import fields
+from functools import partial
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy
@@ -8,12 +10,20 @@ from django.utils.translation import gettext_lazy
 from engine.messages import Message as _
 from engine.messages import Refusal
 from ground.importers.naming import SAMPLE_NAME, name_field
-from ground.models import VelocityModel
+from ground.models import VelocityLayer, VelocityModel
 from ground.structures import store_structure
 from imports.formats.reading import Reading
-from imports.formats.structure import StructureRecord, depths, layers, read_structure, recognises
+from imports.formats.structure import (
+    LayerRecord,
+    StructureRecord,
+    depths,
+    layers,
+    read_structure,
+    recognises,
+)
 from imports.models import Import
-from imports.registry import Kind, Recognition, Saved, Template
+from imports.registry import Kind, Misread, Recognition, Saved, Template
+from imports.rereading import changes_since
 
 
 def _save(record: StructureRecord, job: Import, reading: Reading) -> Saved:
@@ -29,6 +39,42 @@ def _save(record: StructureRecord, job: Import, reading: Reading) -> Saved:
     if model.cells:
         summary.append(_("Cells with their own depths: %(cells)s.", cells=f"{model.cells:,}"))
     return Saved(summary, reverse("admin:ground_velocitymodel_change", args=[model.pk]))
+
+
+def _correct(model: VelocityModel, record: StructureRecord, job: Import) -> None:
+    imported_at = model.imported_at
+    store_structure(model, record)
+    model.imports.set([job])
+    # A correction must not make it the newest, which scenarios take by default.
+    VelocityModel.objects.filter(pk=model.pk).update(imported_at=imported_at)
+
+
+def _first_difference(stored: list[LayerRecord], record: StructureRecord) -> _:
+    for number, (was, now) in enumerate(zip(stored, record.layers, strict=False), 1):
+        if was.vs_m_s != now.vs_m_s:
+            return _(
+                "The Vs of layer %(number)s is stored as %(was)s m/s, "
+                "and would now be %(now)s m/s.",
+                number=number,
+                was=f"{was.vs_m_s:g}",
+                now=f"{now.vs_m_s:g}",
+            )
+    return _("Its layers would now have other depths or properties.")
+
+
+def _compare_with_stored(record: StructureRecord, job: Import, reading: Reading) -> list[Misread]:
+    """The import's model, if it differs from its files, and staff have not changed its layers."""
+    edits = changes_since(job, VelocityModel).filter(table=VelocityLayer._meta.db_table)
+    models = VelocityModel.objects.filter(imports=job).exclude(pk__in=edits.values("subject_id"))
+    digest, found = record.tops.digest() if record.tops else "", []
+    for model in models:
+        rows = model.layers.order_by("id").values_list(*(each.name for each in fields(LayerRecord)))
+        stored = [LayerRecord(*row) for row in rows]
+        if (stored, model.digest) != (record.layers, digest):
+            found.append(
+                Misread(model, _first_difference(stored, record), partial(_correct, model, record))
+            )
+    return found
 
 
 STRUCTURE = Kind(
@@ -54,6 +100,7 @@ STRUCTURE = Kind(
     read=read_structure,
     recognition=Recognition(recognises, depths.is_depth_table, (layers.WITH_VS,), "mesh_code"),
     save=_save,
+    compare_with_stored=_compare_with_stored,
     options=("name", "datum"),
     option_fields=lambda: name_field(gettext_lazy("A model with this name is replaced.")),
     order=22,

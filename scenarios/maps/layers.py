@@ -88,11 +88,12 @@ def _scatter_layers(scatter: Scatter, relation: IntensityRelation) -> Iterator[t
 
 def layers_of(run: Run) -> dict[str, Layer]:
     """A layer for each quantity that has a scale; and given a sigma, the ranges and chances."""
-    quantities = in_order(cell_quantities(run), _FIRST)
-    layers = {layer_name(each.name): _layer_of(each) for each in quantities if each.scale}
-    if "sigma_log10" in layers and (formulas := scatter_of(run)):
+    quantities = [each for each in in_order(cell_quantities(run), _FIRST) if each.scale]
+    main = [each for each in quantities if each.name in _FIRST or each.consequence]
+    layers = {layer_name(each.name): _layer_of(each) for each in main}
+    if any(each.name == "sigma_log10" for each in quantities) and (formulas := scatter_of(run)):
         layers.update(_scatter_layers(*formulas))
-    return layers
+    return layers | {layer_name(each.name): _layer_of(each) for each in quantities}
 
 
 def layer_values(run: Run, layer: Layer, grid: Grid) -> Floats:

@@ -15,6 +15,7 @@ from scenarios.models.scenario import DETAILED_METHOD, MAXIMUM
 from scenarios.pages.conditions import conditions, input_files
 from scenarios.pages.tables import municipality_figures, sample_notices, towns_by_faults
 from scenarios.pages.wave_tables import page_part
+from scenarios.runs.corrected_inputs import misread_inputs
 from scenarios.runs.data_warnings import SAMPLE_CODES
 
 _SHOWN_ROWS = 500
@@ -40,6 +41,7 @@ def _results(run: Run, reach: str, retrofit_percent: float) -> dict[str, Any]:
     return own_sections | {
         "map": map_data(run),
         "correction": run.totals.get("correction"),
+        "misread_inputs": misread_inputs(run),
         "has_sigma": "range" in rows[-1],
         "reach_label": reach_label(reach),
         "reach_choices": [

@@ -56,6 +56,7 @@ class _Recomputation:
 def missing_keys(run: Run) -> list[str]:
     """The keys of the run's formulas that this version of Yuremap does not have."""
     method, used = run.frozen.method, {q.consequence for q in quantities_of(run, with_totals=False)}
+    used |= run.provenance.keys()  # facilities have rows, but no quantity
     wanted: list[tuple[str, Container[str]]] = [
         (run.kind, SHAKING_KINDS),
         (method.attenuation, ATTENUATIONS),

@@ -1,7 +1,5 @@
 """Promise 2: what a release stored opens whole, and its runs reproduce."""
 
-import json
-
 import pytest
 
 from tests.exported import opened_text
@@ -35,13 +33,6 @@ def view_digests(installation, records):
             view: surface.view_digests(view, columns, connection.cursor())
             for view, columns in records["views"].items()
         }
-
-
-def in_the_shell(installation, function, *arguments):
-    """What a function of this module returns, when it is called inside the installation."""
-    call = f"{function.__name__}(*{list(map(str, arguments))!r})"
-    code = f"import json; from {__name__} import {function.__name__}; print(json.dumps({call}))"
-    return json.loads(installation.python(code))
 
 
 def finished_runs():
@@ -78,13 +69,13 @@ def test_a_restored_backup_has_the_same_rows_in_every_view(restored, folder):
 
 
 def test_every_run_reproduces(restored, folder):
-    found = in_the_shell(restored, verdicts)
+    found = restored.call(verdicts)
     assert found.keys() == pinned.records(folder)["tables"].keys()
     assert [each for each in found.items() if each[1][0] != "reproduced"] == []
 
 
 def test_every_table_has_the_same_columns_in_the_same_places(restored, folder):
-    today = in_the_shell(restored, csv_tables)
+    today = restored.call(csv_tables)
     for run, tables in pinned.records(folder)["tables"].items():
         for name, then in tables.items():
             now = today[run][name]
@@ -98,7 +89,7 @@ def test_every_table_has_the_same_columns_in_the_same_places(restored, folder):
 
 
 def test_every_run_exports_in_every_format(restored, tmp_path):
-    checksums = in_the_shell(restored, export_all, tmp_path)
+    checksums = restored.call(export_all, str(tmp_path))
     files = sorted(tmp_path.iterdir())
     assert len(files) == 7 * len(checksums)
     for path in files:
