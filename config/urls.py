@@ -5,6 +5,8 @@ from django.views.i18n import set_language
 
 from config import views
 
+handler500 = views.server_error
+
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("favicon.ico", RedirectView.as_view(url="/static/config/icon.svg")),

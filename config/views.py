@@ -1,21 +1,27 @@
 """The few pages that belong to no model."""
 
+import sys
 import tempfile
+from http import HTTPStatus
 from pathlib import Path
 
 from django.contrib import admin
 from django.contrib.auth.models import User
 from django.db import Error
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.template.loader import render_to_string
 from django.template.response import TemplateResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.views import defaults
 from django.views.decorators.cache import never_cache
 from rest_framework.authtoken.models import Token
 
 from config.backups import back_up
 from config.site import BACKUP_PERMISSION
+from core.full_disk import FULL_DISK, is_full_disk
 from core.jobs import worker_is_alive
+from core.language import translate
 from core.pages import PagesAdmin, require
 
 
@@ -59,3 +65,14 @@ def backup(request: HttpRequest) -> HttpResponseBase:
     return TemplateResponse(
         request, "config/backup.html", admin.site.each_context(request) | {"title": _("Backup")}
     )
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """The page for an unexpected error, which names a full disk as that."""
+    if not is_full_disk(sys.exception()):
+        return defaults.server_error(request)
+    message, status = translate(FULL_DISK), HTTPStatus.INSUFFICIENT_STORAGE
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": message}, status=status)
+    page = render_to_string("config/full_disk.html", {"message": message})
+    return HttpResponse(page, status=status)

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from waitress import create_server
 
 from config.supervisor import supervised_worker
+from config.upload_spool import SpoolingChannel
 from core.console import say
 from imports.formats import limits
 from scenarios.sample import is_first_use, load_sample
@@ -109,6 +110,7 @@ class Command(BaseCommand):
             ident="yuremap",
             **(_BEHIND_PROXY if settings.HTTPS else {}),
         )
+        server.channel_class = SpoolingChannel
         host, port = listener.getsockname()[:2]
         url = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
         self.stdout.write(_("Yuremap is ready at %(url)s (Ctrl-C ends it).") % {"url": url})
