@@ -22,6 +22,7 @@ from config import schema
 from core.drafts import draft_of
 from engine.messages import Message as _
 from engine.messages import Refusal
+from imports.formats.json_stream import TOO_DEEP, Nesting
 
 _FORMAT = 1
 _DUMP, _MANIFEST = "database.dump", "yuremap.json"
@@ -148,7 +149,10 @@ def _unpack(path: Path, folder: Path) -> dict[str, Any]:
         raise Refusal(_("%(path)s: there is no such file.", path=path))
     try:
         with zipfile.ZipFile(path) as archive:
-            manifest = json.loads(archive.read(_MANIFEST))
+            text = archive.read(_MANIFEST)
+            if Nesting().is_too_deep(text):
+                raise Refusal(TOO_DEEP)
+            manifest = json.loads(text)
             archive.extract(_DUMP, folder)  # which checks its CRC
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError):
         raise Refusal(_("%(path)s is not a Yuremap backup, or it is damaged.", path=path)) from None

@@ -83,6 +83,9 @@ def test_a_damaged_backup_changes_nothing(office, backup, tmp_path):
     members["yuremap.json"] = members["yuremap.json"].replace(b'"format": 1', b'"format": 99')
     newer = made_up.write(tmp_path, "newer.zip", made_up.zipped(members))
     assert "newer Yuremap" in office.attempt("restore", newer, "--replace").stderr
+    members["yuremap.json"] = b"[" * 200_000 + b"]" * 200_000
+    nested = made_up.write(tmp_path, "nested.zip", made_up.zipped(members))
+    assert "more than 64 deep" in office.attempt("restore", nested, "--replace").stderr
     assert contents(office) == before
 
 
