@@ -5,9 +5,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from django.apps import apps
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 from django.utils import translation
 
 import migrations
@@ -87,12 +89,29 @@ def is_newer(
     return revision > _newest_revision() or any(key[0] in loader.migrated_apps for key in unknown)
 
 
-def is_current() -> bool:
-    revision, executor = results_revision(), MigrationExecutor(connection)
-    loader = executor.loader
-    if is_newer(set(loader.applied_migrations), revision, loader):
+def _migration_names() -> set[tuple[str, str]]:
+    """Each app's migrations, by their files' names, which spares every command loading them."""
+    return {
+        (app.label, path.stem)
+        for app in apps.get_app_configs()
+        for path in Path(app.path, "migrations").glob("[0-9]*.py")
+    }
+
+
+def _lacks_migrations(revision: str) -> bool:
+    """Whether the database is behind this version. One that is ahead of it is refused."""
+    applied = set(MigrationRecorder(connection).applied_migrations())
+    if revision == _newest_revision() and applied == _migration_names():
+        return False
+    executor = MigrationExecutor(connection)
+    if is_newer(set(executor.loader.applied_migrations), revision, executor.loader):
         raise Refusal(_("The database was made by a newer Yuremap. Upgrade this one."))
-    if revision != _newest_revision() or executor.migration_plan(loader.graph.leaf_nodes()):
+    plan = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    return revision != _newest_revision() or bool(plan)
+
+
+def is_current() -> bool:
+    if _lacks_migrations(results_revision()):
         return False
     return (
         dict(SavedQuery.objects.exclude(shipped="").values_list("shipped", "sql")).items()

@@ -120,7 +120,9 @@ def read_blocks(
         sql.SQL("" if blocks is None else "AND block = ANY(%s::integer[])"),
         sql.SQL("AND {} = {}").format(sql.Identifier(only[0]), only[1]) if only else sql.SQL(""),
     )
-    parameters = [owner[1]] if blocks is None else [owner[1], blocks.tolist()]
+    parameters: list[int | str] = [owner[1]]
+    if blocks is not None:  # a wide tile names thousands, and psycopg is slow to write a list
+        parameters.append("{" + ",".join(map(str, blocks.tolist())) + "}")
     with connection.wrap_database_errors, _binary_cursor() as cursor:
         for block, *arrays in cursor.execute(query, parameters, binary=True, prepare=False):
             yield block, list(map(_decode, arrays, columns.values()))

@@ -1,10 +1,24 @@
 """What the scatter of log PGV, taken as normal, means for intensity."""
 
+from statistics import NormalDist
+
 import numpy as np
 
 from engine.arrays import Floats
 from engine.jma import CLASS_STARTS, CLASSES
 from engine.relations.kinds import IntensityRelation
+
+_FEW = 20_000  # so many values take less time one by one than SciPy takes to load
+
+
+def _share_below(sigmas: Floats) -> Floats:
+    """The standard normal distribution function."""
+    if np.size(sigmas) <= _FEW:
+        with np.errstate(invalid="ignore"):  # unknown stays unknown
+            return np.vectorize(NormalDist().cdf, otypes=[np.result_type(sigmas)])(sigmas)
+    from scipy.special import ndtr
+
+    return ndtr(sigmas)
 
 
 def intensity_at(
@@ -18,7 +32,6 @@ def probability_of_reaching(
     relation: IntensityRelation, name: str, pgv_cm_s: Floats, sigma_log10: Floats
 ) -> Floats:
     """Of the named class, from 1 upward, or a higher one."""
-    from scipy.special import ndtr
-
     least = CLASS_STARTS[CLASSES.index(name) - 1] - 0.005  # JMA's rounding lifts 4.495 to 4.5
-    return ndtr((np.log10(pgv_cm_s) - float(relation.log_pgv_cm_s(np.array(least)))) / sigma_log10)
+    log_margin = np.log10(pgv_cm_s) - float(relation.log_pgv_cm_s(np.array(least)))
+    return _share_below(log_margin / sigma_log10)

@@ -4,6 +4,7 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
+from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
@@ -21,7 +22,7 @@ from scenarios.admin.waves import WavePages
 from scenarios.admin.worst import WorstPage
 from scenarios.consequences.base import DEFAULT_RETROFIT_PERCENT
 from scenarios.exports.formats import FORMATS, file_name, table_names, table_rows
-from scenarios.maps.layers import DEFAULT_REACH, REACHABLE, layer_values, layers_of
+from scenarios.maps.layers import DEFAULT_REACH, REACHABLE, layer_named, layer_values
 from scenarios.maps.run_map import describe_cell, outside_area
 from scenarios.models import Run
 from scenarios.pages.run import page_context
@@ -135,8 +136,8 @@ class RunAdmin(ComparisonPages, RunActions, WavePages, WorstPage, JobAdmin):
         )
 
     def tile_view(self, request: HttpRequest, pk: int, layer: str, **tile: int) -> HttpResponse:
-        run = finished(pk)
-        if not (chosen := layers_of(run).get(layer)):
+        run = get_object_or_404(Run.objects.only("mesh"), pk=pk, status=Run.Status.DONE)
+        if not (chosen := layer_named(run, layer)):
             raise Http404
         return tile_response(layer_values(run, chosen, tile_grid(**tile)), chosen.scale)
 

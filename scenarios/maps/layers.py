@@ -19,7 +19,7 @@ from ground.labels import CLASS_LABELS
 from ground.maps.scales import INTENSITY
 from scenarios.models import Run
 from scenarios.quantities import RunQuantity, in_order
-from scenarios.results.quantities import cell_quantities
+from scenarios.results.quantities import cell_quantities, quantities_of
 
 # The classes whose probability can be shown, by the name that they have in URLs.
 REACHABLE = {"4": "4", "5-lower": "5-", "5-upper": "5+", "6-lower": "6-", "6-upper": "6+", "7": "7"}
@@ -94,6 +94,15 @@ def layers_of(run: Run) -> dict[str, Layer]:
     if any(each.name == "sigma_log10" for each in quantities) and (formulas := scatter_of(run)):
         layers.update(_scatter_layers(*formulas))
     return layers | {layer_name(each.name): _layer_of(each) for each in quantities}
+
+
+def layer_named(run: Run, name: str) -> Layer | None:
+    """One of `layers_of`. Every tile asks, so a quantity's is made without the others."""
+    quantity_name = next((each for each, short in _URL_NAMES.items() if short == name), name)
+    found = quantities_of(run, with_totals=False, name=quantity_name)
+    if found and found[0].in_cells and found[0].scale:
+        return _layer_of(found[0])
+    return layers_of(run).get(name)
 
 
 def layer_values(run: Run, layer: Layer, grid: Grid) -> Floats:

@@ -8,13 +8,13 @@ from scenarios.quantities import RunQuantity
 from scenarios.results.views import select
 
 
-def quantities_of(run: Run, *, with_totals: bool = True) -> list[RunQuantity]:
-    """Every quantity of a finished run, in its order."""
+def quantities_of(run: Run, *, with_totals: bool = True, name: str = "") -> list[RunQuantity]:
+    """Every quantity of a finished run, in its order; or only the one of this name."""
     totals = "totals" if with_totals else "'{}'::jsonb AS totals"
     rows = select(
         f"SELECT name, declaration, {totals} FROM results.quantity"
-        " WHERE run_id = %s ORDER BY position",
-        [run.pk],
+        " WHERE run_id = %s AND %s IN (name, '') ORDER BY position",
+        [run.pk, name],
     )
     return [
         RunQuantity.from_json(
