@@ -38,7 +38,7 @@ FACILITY_LABELS = {
 }
 LOG_BASIS_LABELS = {
     "measured": _("Measured Vs"),
-    "measured_and_n_values": _("Measured Vs, and N-values below it"),
+    "measured_and_n_values": _("Measured Vs, and N-values elsewhere"),
     "n_values": _("From N-values"),
     "none": _("Too little data"),
 }

@@ -267,8 +267,8 @@ KINDS = (
         name="records",
         label=gettext_lazy("Waveforms"),
         formats=gettext_lazy(
-            "K-NET or KiK-net ASCII, or JMA's strong-motion CSV; loose, "
-            "or as the downloaded archive."
+            "K-NET or KiK-net in ASCII, CSV or binary; JMA's strong-motion CSV; or WIN or WIN32 "
+            "with its channel table. Loose, or as the downloaded archive."
         ),
         where=gettext_lazy(
             "On NIED's K-NET and KiK-net site, choose an earthquake and download it in ASCII. "

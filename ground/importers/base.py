@@ -180,7 +180,7 @@ MUNICIPALITIES = Kind(
     label=gettext_lazy("Municipal boundaries"),
     formats=gettext_lazy(
         "MLIT's administrative boundaries (N03) as a zipped shapefile, GeoJSON, TopoJSON or "
-        "GeoPackage."
+        "GeoPackage; or e-Stat's small areas."
     ),
     where=gettext_lazy(
         "On MLIT's National Land Numerical Information site, open Administrative Areas (N03) and "

@@ -5,9 +5,6 @@ from engine.site.borehole import Log
 from ground.labels import LOG_BASIS_LABELS
 from imports.models import Import
 
-# N-values may stand above measured Vs, as well as below it.
-_BASES = LOG_BASIS_LABELS | {"measured_and_n_values": _("Measured Vs, and N-values elsewhere")}
-
 
 class Borehole(models.Model):
     """One log. Several may share a name and a position."""
@@ -21,7 +18,7 @@ class Borehole(models.Model):
     log = models.JSONField()  # see engine/site/borehole.py
     known_to_m = models.FloatField(_("Vs known down to (m)"))
     avs30_m_s = models.FloatField(_("AVS30 (m/s)"), null=True)
-    avs30_basis = models.TextField(_("basis of AVS30"), choices=_BASES.items())
+    avs30_basis = models.TextField(_("basis of AVS30"), choices=LOG_BASIS_LABELS.items())
     exclusion = models.CharField(
         _("reason to leave it out"),
         max_length=300,
