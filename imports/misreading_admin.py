@@ -56,7 +56,7 @@ class MisreadingAdmin(ReadOnlyAdmin):
     def object_page(self, request: HttpRequest, obj: Misreading) -> HttpResponse:
         return redirect(obj.origin)
 
-    @admin.display(description=_("What differs"))
+    @admin.display(description=_("What reading again changes"))
     def what_differs(self, misreading: Misreading) -> str:
         return in_my_language(misreading.difference)
 
