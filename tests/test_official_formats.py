@@ -8,7 +8,7 @@ from engine.mesh import Box
 from ground.editions import derive_edition
 from ground.models import Basis, Borehole, GroundModel, Municipality, VelocityModel
 from ground.structures import structure_in
-from imports.formats import boreholes, boundaries, faults, microtremor, records, structure
+from imports.formats import boreholes, boundaries, faults, records, structure
 from imports.formats.files import InputFile
 from imports.formats.observed import usgs
 from imports.importing import import_paths
@@ -268,9 +268,12 @@ def test_one_record_in_nieds_three_formats(staff):
     assert Observation.objects.get().pga_cm_s2 == pytest.approx(5, rel=0.01)
 
 
-def test_a_win32_record_of_a_named_earthquake(staff):
+@pytest.mark.parametrize("kind", ["records", "auto"])
+def test_a_win32_record_of_a_named_earthquake(staff, kind):
     load("earthquakes", made_up.EARTHQUAKE)
-    send(staff, "records", {"a.cnt": win32(CHANNELS), "a.ch": table()}, earthquake="E1")
+    files = {"a.cnt": win32(CHANNELS), "a.ch": table()}
+    assert "which earthquake" in send(staff, kind, files, "failed")
+    send(staff, kind, files, earthquake="E1")
     record = Record.objects.get()
     assert (record.station.code, record.station.position) == ("ST1", (35.04, 135.04))
     north = CHANNELS[0xA02]
@@ -283,8 +286,7 @@ def test_each_file_is_recognised_by_its_own_kind_alone(tmp_path, encoding):
         boreholes: [*UNNAMED.values()],
         boundaries: [made_up.TOWNS, *cases("municipalities_estat_small_areas.geojson").values()],
         faults: [TYPE1, TYPE2, *cases("S-V2-F999901-FAULT-CASE1.csv").values()],
-        microtremor: [win32(CHANNELS)],
-        records: [made_up.knet(), knet_csv(), knet_binary()],
+        records: [made_up.knet(), knet_csv(), knet_binary(), win32(CHANNELS), table()],
         structure: [made_up.JSHIS_DEPTHS, *cases(PROPERTIES, DEPTHS, ELEVATIONS).values()],
         usgs: [*cases("observations_vertical_peak.json").values()],
         None: [made_up.FAULT, made_up.STATIONS, made_up.ground(), json.dumps({"a": 1}), "<a/>"],

@@ -9,7 +9,7 @@ from imports.formats.first_text import first_text
 from imports.formats.reading import Reading
 from imports.formats.records import jma_csv, knet, knet_binary, knet_csv, win
 from imports.formats.records.trace import Trace
-from imports.formats.win.channels import joined_table
+from imports.formats.win.channels import channel_table, joined_table
 
 __all__ = ["Trace", "read_traces", "recognises"]
 
@@ -35,11 +35,11 @@ def _reader_for(file: InputFile) -> Reader | None:
 
 
 def recognises(file: InputFile) -> bool:
-    """Whether it is a strong-motion record.
+    """Whether it is a strong-motion record, or a WIN channel table.
 
-    WIN and WIN32 are not told from microtremor, as they name no earthquake.
+    WIN and WIN32 may hold microtremor instead. They name no earthquake, so the user must.
     """
-    return _reader_for(file) is not None
+    return bool(_reader_for(file) or win.recognises(file.head(16)) or channel_table(file))
 
 
 def read_traces(files: list[InputFile], reading: Reading) -> Iterator[Trace]:
