@@ -80,8 +80,9 @@ def upgrade() -> None:
             ),
             (
                 "geom",
-                "ST_CollectionHomogenize(footprint)::geometry(Geometry, 6668)",
-                "地表への投影 (JGD2011) / The rupture, seen from above",
+                # QGIS needs one type, but a vertical plane is a line, and a point source a point.
+                "ST_Multi(ST_Buffer(footprint, 0.00005, 'quad_segs=2'))::geometry(MultiPolygon, 6668)",
+                "地表への投影を約 5 m 広げたもの (JGD2011) / The rupture from above, widened by about 5 m",
             ),
             _text("event_type", _TYPE),
             ("id", "id", _KEY),

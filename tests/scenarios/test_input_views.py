@@ -22,11 +22,11 @@ def test_the_read_only_role_sees_faults_ground_stations_earthquakes_and_faciliti
         ]
 
     [[*fault, length_m]] = rows(
-        "code, name, mw, probability_30y, ST_Length(geom::geography)", "fault"
+        "code, name, mw, probability_30y, ST_Perimeter(geom::geography) / 2", "fault"
     )
     assert (fault, float(length_m)) == (
         ["T1", "試験断層", "7", "0.03"],
-        pytest.approx(30_000, abs=1),
+        pytest.approx(30_000, abs=20),  # a vertical plane, widened to a thin strip
     )
     # 35.1 N, 135.1 E is the south-west corner of the first cell.
     assert rows(
