@@ -99,18 +99,20 @@ def _earthquakes(drafts: list[Draft], store: Store) -> list[Earthquake]:
     named = store.named_earthquake()
     entries = [] if named else [d.first.earthquake for d in drafts if d.first.earthquake]
     found, earthquakes = store.earthquakes(entries), []
+    problems = {}  # by place: a WIN file holds many stations, and is named once
     for trace in (draft.first for draft in drafts):
         earthquake = named or (found[trace.earthquake] if trace.earthquake else None)
         if not earthquake:
-            store.reading.refuse(trace.place, NEEDS_EARTHQUAKE)
+            problems[trace.place] = NEEDS_EARTHQUAKE
         elif not _EARLIEST_START <= trace.start_time - earthquake.origin_time <= _LATEST_START:
-            message = _(
+            problems[trace.place] = _(
                 "This record was not made at the time of the earthquake %(code)s.",
                 code=earthquake.code,
             )
-            store.reading.refuse(trace.place, message)
         else:
             earthquakes.append(earthquake)
+    for place, message in problems.items():
+        store.reading.refuse(place, message)
     store.reading.finish()
     return earthquakes
 
