@@ -15,6 +15,12 @@ hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis.settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Files that start whole installations go first, or one core would end up alone with them."""
+    slow = {item.path for item in items if {"installation", "office"} & set(item.fixturenames)}
+    items.sort(key=lambda item: item.path not in slow)
+
+
 def pytest_unconfigure():
     connections.close_all()
     settings.PRIVATE_CLUSTER.stop()

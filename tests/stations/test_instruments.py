@@ -27,7 +27,7 @@ FILES = {
 }
 
 
-@pytest.mark.parametrize("order", permutations(FILES))
+@pytest.mark.parametrize("order", list(permutations(FILES)))
 def test_in_any_order_a_waveform_and_the_catalogue_give_one_observation(order):
     for kind in (*order, "records"):
         load(kind, FILES[kind])
