@@ -154,6 +154,8 @@ def _unpack(path: Path, folder: Path) -> dict[str, Any]:
                 raise Refusal(TOO_DEEP)
             manifest = json.loads(text)
             archive.extract(_DUMP, folder)  # which checks its CRC
+    except Refusal:  # a ValueError too, but one that names its own cause
+        raise
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError):
         raise Refusal(_("%(path)s is not a Yuremap backup, or it is damaged.", path=path)) from None
     return manifest
