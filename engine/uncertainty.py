@@ -8,7 +8,9 @@ from engine.arrays import Floats
 from engine.jma import CLASS_STARTS, CLASSES
 from engine.relations.kinds import IntensityRelation
 
-_FEW = 20_000  # so many values take less time one by one than SciPy takes to load
+# A prefecture's municipalities are not worth loading SciPy for. A map is: it comes block by block,
+# and a full block has at least 100 cells.
+_FEW = 99
 
 
 def _share_below(sigmas: Floats) -> Floats:
