@@ -7,6 +7,7 @@ from math import isnan
 import shapely
 
 from engine.messages import Message as _
+from imports.formats import limits
 from imports.formats.boundaries import gdal, geojson
 from imports.formats.boundaries.layer import Layer
 from imports.formats.files import InputFile
@@ -14,12 +15,13 @@ from imports.formats.header import MOST_COLUMNS, Row
 from imports.formats.json_stream import is_json
 from imports.formats.reading import Place, Reading
 
-_LONGEST_CRS = 20_000
+UNKNOWN_CRS = _("The coordinate system is unknown. Save the layer in JGD2011 (EPSG:6668).")
 _SAMPLE = 100
 _LAYER_SUFFIXES = (*gdal.SHAPEFILE_PARTS, ".cpg", ".qix", ".sbn", ".sbx", ".qpj")
 
 
-def _stem(file: InputFile) -> str:
+def layer_stem(file: InputFile) -> str:
+    """What the names of a shapefile's parts have in common."""
     return file.name.lower().removesuffix(file.suffix)
 
 
@@ -30,18 +32,23 @@ def is_layer(file: InputFile) -> bool:
 
 def shapefile_parts(files: list[InputFile]) -> dict[InputFile, InputFile]:
     """The .shp that each of its companions belongs to. MLIT adds a GeoJSON of the same data."""
-    mains = {_stem(file): file for file in files if file.suffix == ".shp"}
+    mains = {layer_stem(file): file for file in files if file.suffix == ".shp"}
     return {
-        file: mains[_stem(file)]
+        file: mains[layer_stem(file)]
         for file in files
         if file.suffix in (*_LAYER_SUFFIXES, ".geojson")
-        and mains.get(_stem(file), file) is not file
+        and mains.get(layer_stem(file), file) is not file
     }
 
 
-def _layers(file: InputFile, files: list[InputFile], reading: Reading) -> Iterator[Layer]:
+def layers_in(file: InputFile, files: list[InputFile], reading: Reading) -> Iterator[Layer]:
+    """The layers of a file that `is_layer`. A shapefile's other parts are among `files`."""
     if file.suffix == ".shp":
-        own = [f for f in files if _stem(f) == _stem(file) and f.suffix in gdal.SHAPEFILE_PARTS]
+        own = [
+            f
+            for f in files
+            if layer_stem(f) == layer_stem(file) and f.suffix in gdal.SHAPEFILE_PARTS
+        ]
         return gdal.read_shapefile({part.suffix: part for part in own}, reading)
     if file.head(16) == gdal.GEOPACKAGE_MAGIC:
         return gdal.read_geopackage(file, reading)
@@ -58,17 +65,13 @@ def _geographic(
     from pyproj.exceptions import ProjError
 
     try:
-        # PROJJSON would be parsed with no limit of nesting.
-        crs = None if len(layer.crs) > _LONGEST_CRS or "{" in layer.crs else CRS(layer.crs)
+        crs = CRS(layer.crs) if limits.is_plain_crs(layer.crs) else None
         if crs and crs.geodetic_crs and crs.ellipsoid:
             datum = " (Tokyo datum)" if "Bessel" in crs.ellipsoid.name else " (JGD)"
             return Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform, datum
     except ProjError:
         pass
-    reading.abort(
-        layer.place.at(value=layer.crs),
-        _("The coordinate system is unknown. Save the layer in JGD2011 (EPSG:6668)."),
-    )
+    reading.abort(layer.place.at(value=layer.crs), UNKNOWN_CRS)
 
 
 def _text(value: object) -> str:
@@ -119,8 +122,8 @@ def layer_tables(
 ) -> Iterator[tuple[Place, dict[str, str], Iterator[Row]]]:
     """For each layer: its place, the headings of its points' position, and its rows."""
     most = _SAMPLE if first_rows_only else None
-    surveyed = [_attribute_names(layer, most) for layer in _layers(file, files, reading)]
-    for (names, has_points), layer in zip(surveyed, _layers(file, files, reading), strict=True):
+    surveyed = [_attribute_names(layer, most) for layer in layers_in(file, files, reading)]
+    for (names, has_points), layer in zip(surveyed, layers_in(file, files, reading), strict=True):
         if has_points:
             chosen = {"lat": "geometry lat", "lon": "geometry lon"}
             yield layer.place, chosen, _point_rows(layer, names, reading)

@@ -12,7 +12,7 @@ from engine.arrays import Floats
 from engine.geodesy import tokyo_to_jgd
 from engine.messages import Message as _
 from engine.messages import Refusal
-from imports.formats import values
+from imports.formats import limits, values
 from imports.formats.boundaries import estat, gdal, geojson
 from imports.formats.boundaries.layer import Layer
 from imports.formats.files import UNREADABLE, InputFile
@@ -29,7 +29,6 @@ _CODE_FIELDS = (
     "団体コード",
 )
 _NAME_FIELDS = ("n03_004", "municipality", "name", "市区町村名", "市町村名", "名称", "ward_ja")
-_CRS_CHARACTERS = 20_000
 _NOT_BOUNDARIES = _(
     "No municipal boundaries were found. Use MLIT's N03 data (zipped shapefile, GeoJSON, TopoJSON "
     "or GeoPackage), whose polygons have the code in N03_007 and the name in N03_004, or "
@@ -81,7 +80,7 @@ def _to_jgd(layer: Layer, reading: Reading) -> Callable[[Floats], Floats]:
     from pyproj.exceptions import ProjError
 
     try:
-        if len(layer.crs or "") > _CRS_CHARACTERS or "{" in (layer.crs or ""):
+        if not limits.is_plain_crs(layer.crs or ""):
             raise ProjError("PROJJSON, which would be parsed with no limit of nesting")
         crs = CRS.from_user_input(layer.crs) if layer.crs else None
         geographic = crs and crs.geodetic_crs

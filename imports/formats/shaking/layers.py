@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from imports.formats.boundaries import gdal, geojson
+from imports.formats import limits
+from imports.formats.boundaries import gdal
 from imports.formats.boundaries.layer import Layer
 from imports.formats.files import InputFile
-from imports.formats.json_stream import is_json
+from imports.formats.points import UNKNOWN_CRS, is_layer, layer_stem, layers_in
 from imports.formats.reading import Reading
 from imports.formats.shaking.header import LAYOUT, NOT_SHAKING
 from imports.formats.sheets import SKIPPED, Row, Sheet
@@ -45,7 +46,9 @@ def _is_tokyo(crs: str | None) -> bool:
     return ellipsoid is not None and "Bessel" in ellipsoid.name
 
 
-def _sheet(layer: Layer) -> LayerSheet:
+def _sheet(layer: Layer, reading: Reading) -> LayerSheet:
+    if not limits.is_plain_crs(layer.crs or ""):
+        reading.abort(layer.place.at(value=layer.crs or ""), UNKNOWN_CRS)
     features = (attributes for attributes, _shape in layer.features)
     first = list(islice(features, _HEAD_FEATURES))
     names = list(dict.fromkeys(chain.from_iterable(first)))
@@ -54,40 +57,24 @@ def _sheet(layer: Layer) -> LayerSheet:
     return LayerSheet(layer.place, head, rows, lambda _row: None, _is_tokyo(layer.crs))
 
 
-def _stem(file: InputFile) -> str:
-    return file.name.lower().removesuffix(file.suffix)
-
-
 def is_gis(file: InputFile) -> bool:
     """Whether a file is a layer, or a part of one."""
-    return (
-        file.suffix in _BESIDE_A_SHAPEFILE
-        or file.head(16) == gdal.GEOPACKAGE_MAGIC
-        or is_json(file)
-    )
+    return file.suffix in _BESIDE_A_SHAPEFILE or is_layer(file)
 
 
-def _layers(file: InputFile, files: list[InputFile], reading: Reading) -> Iterator[Layer]:
-    if file.suffix == ".shp":
-        parts = {
-            part.suffix: part
-            for part in files
-            if _stem(part) == _stem(file) and part.suffix in gdal.SHAPEFILE_PARTS
-        }
-        return gdal.read_shapefile(parts, reading)
-    if file.suffix in _BESIDE_A_SHAPEFILE:
-        return iter(())
-    return geojson.read(file, reading) if is_json(file) else gdal.read_geopackage(file, reading)
+def _holds_layers(file: InputFile) -> bool:
+    return file.suffix == ".shp" or file.suffix not in _BESIDE_A_SHAPEFILE
 
 
 def layer_sheets(files: list[InputFile], reading: Reading) -> Iterator[Sheet]:
     """The layers that hold shaking, among files that are all `is_gis`."""
-    shapefiles = {_stem(file) for file in files if file.suffix == ".shp"}
+    shapefiles = {layer_stem(file) for file in files if file.suffix == ".shp"}
     for file in files:
-        if file.suffix != ".shp" and _stem(file) in shapefiles:
+        if file.suffix != ".shp" and layer_stem(file) in shapefiles:
             continue  # a part of it, or the same layer in another format
         found, others = False, []
-        for sheet in map(_sheet, _layers(file, files, reading)):
+        for layer in layers_in(file, files, reading) if _holds_layers(file) else ():
+            sheet = _sheet(layer, reading)
             if LAYOUT.fit(sheet.head[:1]) >= 1:
                 found = True
                 yield sheet

@@ -10,6 +10,7 @@ from imports.formats.boreholes import read_boreholes
 from imports.formats.boundaries import read_boundaries
 from imports.formats.json_stream import Nesting
 from imports.formats.observed import read_observations
+from imports.formats.shaking import read_shaking
 from tests import made_up
 from tests.imports.formats.reading import problems, read
 from tests.imports.formats.test_boundaries import written_by_gdal
@@ -63,6 +64,7 @@ def test_a_nested_coordinate_system(tmp_path):
     crs = {"properties": {"name": '{"a":' * 3000}}
     text = made_up.collection(*json.loads(made_up.TOWNS)["features"], crs=crs)
     assert "coordinate system is unknown" in problems(read_boundaries, text)[0]
+    assert "coordinate system is unknown" in problems(read_shaking, text)[0]
     parts = written_by_gdal(tmp_path, "N03.shp") | {"N03.prj": "GEOGCS[" + "A[" * 200_000}
     assert "damaged" in problems(read_boundaries, parts)[0]
 
