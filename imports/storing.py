@@ -100,7 +100,7 @@ def _outcome(parts: Parts, imports: list[Import], changes: list[dict[str, Any]])
     stored["kinds"] = [
         {
             "name": part.kind.name,
-            "label": in_every_language(Label(part.kind.label)),
+            "label": in_every_language(part.kind.label),
             "files": len(part.skipping.files if part.skipping else part.files),
             "url": "" if job.dry_run else part.saved.url,
         }

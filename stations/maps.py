@@ -34,11 +34,16 @@ def class_label(observation: Observation) -> str:
     return str(OBSERVED_CLASS_LABELS[name]) if name else "—"
 
 
+def lowest_intensity_of(class_name: str) -> float:
+    """The intensity that a class is coloured as. An undivided 5 takes that of 5 Lower."""
+    divided = class_name if class_name in CLASSES else f"{class_name}-"
+    return (0, *CLASS_STARTS)[CLASSES.index(divided)]
+
+
 def _intensity_to_colour(observation: Observation) -> float | None:
-    """A class is coloured as its lowest intensity, so an undivided 5 as 5 Lower."""
     if observation.intensity is not None or not (name := observation.intensity_class):
         return observation.intensity
-    return (0, *CLASS_STARTS)[CLASSES.index(name if name in CLASSES else f"{name}-")]
+    return lowest_intensity_of(name)
 
 
 def _map(points: list[dict[str, Any]], **more: Any) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
@@ -43,11 +44,14 @@ def _facts(record: BoreholeRecord, reading: Reading) -> dict[str, Any]:
     }
 
 
+def _namesakes(record: BoreholeRecord) -> QuerySet[Borehole]:
+    """The stored holes that have a record's name and position."""
+    return Borehole.objects.filter(name=record.name, lat_deg=record.lat_deg, lon_deg=record.lon_deg)
+
+
 def _stored_as(record: BoreholeRecord, taken: set[int], reading: Reading) -> Borehole | None:
     """Return the stored hole that has this log, and that no other record has `taken`."""
-    namesakes = list(
-        Borehole.objects.filter(name=record.name, lat_deg=record.lat_deg, lon_deg=record.lon_deg)
-    )
+    namesakes = list(_namesakes(record))
     same = [
         hole
         for hole in namesakes
@@ -106,10 +110,7 @@ def _compare_with_stored(
         overwritten = changes_since(job, Borehole).filter(
             before__file_name=record.file_name, action="update"
         )
-        namesakes = Borehole.objects.filter(
-            name=record.name, lat_deg=record.lat_deg, lon_deg=record.lon_deg
-        )
-        if hole := namesakes.filter(pk__in=overwritten.values("subject_id")).first():
+        if hole := _namesakes(record).filter(pk__in=overwritten.values("subject_id")).first():
             difference = _(
                 "It took the place of the log in %(file)s, which would now be kept beside it.",
                 file=record.file_name,

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from engine.jma import CLASS_STARTS, CLASSES
 from ground.labels import CLASS_LABELS
 from ground.maps.scales import INTENSITY
 from scenarios.comparison.data import MEASURES, Comparison
 from scenarios.maps.run_map import map_data
 from scenarios.pages.comparison_charts import residual_label
 from scenarios.pages.tables import Row, sample_notices, with_notice
-from stations.maps import figure, intensity_figure
+from stations.maps import figure, intensity_figure, lowest_intensity_of
 from stations.sites import BASIS_LABELS
 
 
@@ -48,9 +47,8 @@ def table_rows(comparison: Comparison) -> list[dict[str, Any]]:
 def _point(comparison: Comparison, row: dict[str, Any]) -> dict[str, Any]:
     """Coloured like the map beneath it, by the intensity that was observed or that PGV implies."""
     intensity = row["intensity_observed"]
-    if row["is_class_only"]:  # an undivided 5 or 6 takes the colour of its lower half
-        name = row["intensity_class_observed"]
-        intensity = (0, *CLASS_STARTS)[CLASSES.index(name if name in CLASSES else f"{name}-")]
+    if row["is_class_only"]:
+        intensity = lowest_intensity_of(row["intensity_class_observed"])
     elif intensity is None and row["pgv_observed"]:
         relation = comparison.run.frozen_method().intensity_relation
         intensity = float(relation.intensity(np.log10([row["pgv_observed"]]))[0])

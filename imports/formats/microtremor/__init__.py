@@ -6,6 +6,5 @@ file's channels; and `leave_out`, the names of sensors or channels, with commas 
 
 from imports.formats.microtremor.curve import read_curves
 from imports.formats.microtremor.sensors import ArrayRecording, read_array, read_station
-from imports.formats.microtremor.traces import recognises
 
-__all__ = ["ArrayRecording", "read_array", "read_curves", "read_station", "recognises"]
+__all__ = ["ArrayRecording", "read_array", "read_curves", "read_station"]

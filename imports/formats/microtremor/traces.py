@@ -39,12 +39,6 @@ def file_sensor(name: str) -> tuple[str, str | None]:
     return split_name(path.stem)
 
 
-def recognises(file: InputFile) -> bool:
-    """Whether it is miniSEED, SAC, WIN or WIN32."""
-    head = file.head(1024)
-    return mseed.recognises(head) or sac.recognises(head) or win.recognises(head)
-
-
 def _read(file: InputFile, reading: Reading, table: ChannelTable) -> Iterable[Trace]:
     if file.size_bytes > FILE_BYTES:
         reading.abort(file.place, too_large(FILE_BYTES))
