@@ -1,9 +1,10 @@
 """What staff see for the engine's classes and kinds."""
 
+from django.utils.translation import get_language, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
+from engine.damage.eras import BUILDINGS, DWELLINGS, NONWOOD, WOOD, BuildingClass
 from engine.jma import CLASSES
 from engine.sources import EventType
 from imports.formats.landforms import CABINET_OFFSET
@@ -29,6 +30,11 @@ BUILDING_LABELS = {
     "nonwood_1972_1980": _("Non-wooden, 1972–80"),
     "nonwood_to_1980": _("Non-wooden, to 1980"),
     "nonwood_from_1981": _("Non-wooden, from 1981"),
+}
+STRUCTURE_LABELS = {WOOD: _("Wooden"), NONWOOD: _("Non-wooden")}
+STOCK_UNIT_LABELS = {
+    BUILDINGS: _("Number of buildings"),
+    DWELLINGS: _("Number of dwellings"),
 }
 FACILITY_LABELS = {
     "shelter": _("Shelter"),
@@ -70,6 +76,34 @@ _LANDFORMS = (
     _("River channel"),
     _("Lake"),
 )
+
+
+def _imperial_year(year: int | None) -> str:
+    """Such as S56. A year in which the era changed is named for the new one."""
+    for letter, first_year in (("R", 2019), ("H", 1989), ("S", 1926), ("T", 1912), ("M", 1868)):
+        if year and year >= first_year:
+            return f"{letter}{year - first_year + 1}"
+    return str(year)
+
+
+def building_label(name: str) -> str:
+    """What staff see for any class of buildings. The Japanese names its years by era."""
+    if name in BUILDING_LABELS:
+        return str(BUILDING_LABELS[name])
+    kind = BuildingClass.parse(name)
+    first, last = _imperial_year(kind.first_year), _imperial_year(kind.last_year)
+    if kind.first_year and kind.last_year:
+        template = _("%(structure)s, %(first)s–%(last)s")
+        last = last.removeprefix(first[0]) if first[0].isalpha() else last
+    elif kind.first_year:
+        template = _("%(structure)s, from %(first)s")
+    elif kind.last_year:
+        template = _("%(structure)s, to %(last)s")
+    else:
+        template = _("%(structure)s, era unknown")
+    if get_language() != "ja":
+        first, last = str(kind.first_year), str(kind.last_year)
+    return template % {"structure": STRUCTURE_LABELS[kind.structure], "first": first, "last": last}
 
 
 def landform_label(code: int) -> str:

@@ -11,6 +11,7 @@ from django.utils import timezone
 from core.array_columns import copy_cells, read_blocks, read_cells
 from engine.arrays import Floats, Ints
 from engine.cells import Cells
+from engine.damage.eras import BUILDINGS
 from engine.mesh import MESHES
 from ground.geometry import box_polygon
 from ground.models import BuildingStock, CountBlock, Counts
@@ -64,4 +65,10 @@ def store_stock(stored: BuildingStock, stock: Stock) -> None:
     if stock.by == CELL and stock.cells:
         total = float(np.nansum(stock.cells.values, dtype=np.float64))
     stored.total = total if stock.counted else None
-    replace_cells(stored, stock.cells, [stored.classes, stored.counted, stored.zones])
+    stored.unit, stored.tall_shares = stock.unit, stock.tall_shares
+    stored.occupants_ratio, stored.occupants_basis = stock.occupants_ratio, stock.occupants_basis
+    also: list[object] = [stored.classes, stored.counted, stored.zones]
+    details = [stock.unit, stock.occupants_ratio, stock.tall_shares]
+    if details != [BUILDINGS, None, None]:  # a stock without them keeps its released digest
+        also.append(details)
+    replace_cells(stored, stock.cells, also)

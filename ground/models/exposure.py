@@ -8,8 +8,9 @@ from django.db.models.signals import pre_delete
 from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
+from engine.damage.eras import BUILDINGS
 from ground.geometry import SRID
-from ground.labels import BUILDING_LABELS, FACILITY_LABELS
+from ground.labels import BUILDING_LABELS, FACILITY_LABELS, STOCK_UNIT_LABELS
 from ground.models.ground import MESH_CHOICES
 from imports.models import Import
 
@@ -38,7 +39,15 @@ class Counts(models.Model):
 
 
 class Population(Counts):
+    """People by cell: the residents, unless it is marked as the daytime's."""
+
     BLOCK_OWNER = "population_id"
+
+    is_daytime = models.BooleanField(
+        _("daytime population"),
+        default=False,
+        help_text=_("It is used for casualties by day, and never taken for the residents."),
+    )
 
     class Meta(Counts.Meta):
         verbose_name = verbose_name_plural = _("population by mesh")
@@ -60,6 +69,21 @@ class BuildingStock(Counts):
         ],
     )
     zones = models.JSONField(default=list)  # pairs of a code and its amounts, in order
+    unit = models.TextField(
+        _("what it counts"), choices=STOCK_UNIT_LABELS.items(), default=BUILDINGS
+    )
+    occupants_ratio = models.FloatField(
+        _("occupants of a non-wooden building, over those of a wooden one"), null=True
+    )
+    occupants_basis = models.TextField(
+        _("that ratio comes from"),
+        choices=[("people", _("Residents")), ("floor_area", _("Floor area"))],
+        blank=True,
+    )
+    # Of each class, over the whole stock. Null where the table gives no storeys.
+    tall_shares = ArrayField(
+        models.FloatField(), null=True, verbose_name=_("share of four storeys or more")
+    )
 
     HISTORY_WORDS: ClassVar = {
         "classes": _("Structure and era"),
@@ -95,6 +119,9 @@ class Facility(models.Model):
     name = models.CharField(_("name"), max_length=200)
     kind = models.CharField(_("kind"), max_length=20, choices=FACILITY_LABELS.items())
     address = models.CharField(_("address"), max_length=200, blank=True)
+    capacity = models.PositiveIntegerField(
+        _("capacity (people)"), null=True, blank=True, help_text=_("Blank if it is not known.")
+    )
     lat_deg = models.FloatField(_("latitude"))
     lon_deg = models.FloatField(_("longitude"))
     origin = models.ForeignKey(Import, models.PROTECT, "+", null=True, verbose_name=_("import"))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from engine.cells import Cells
 from engine.damage.collapse import FOUR_CLASSES, SIX_CLASSES
+from engine.damage.eras import BUILDINGS
 from engine.messages import Message, Refusal
 from engine.messages import Message as _
 from imports.formats import values
@@ -78,6 +79,10 @@ class Stock:
     by: str  # CELL, DISTRICT or MUNICIPALITY
     zones: dict[str, list[float]]  # of each district or municipality; empty if unknown
     cells: Cells | None  # their amounts; or, by district, the position of each one's in `zones`
+    unit: str = BUILDINGS
+    occupants_ratio: float | None = None  # people in a non-wooden building, over a wooden one's
+    occupants_basis: str = ""  # "people" or "floor_area"
+    tall_shares: list[float] | None = None  # of each class, with four storeys or more
 
 
 def _fit(head: list[Row]) -> float:
