@@ -1,10 +1,13 @@
-"""The numbers that staff set on faults and scenarios, each with the rule that reads it."""
+"""What staff set on faults and scenarios, each with the rule that reads it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from django_stubs_ext import StrOrPromise
 
+from engine.messages import Message as _
+from engine.messages import Refusal
 from imports.formats import values
 
 Parser = Callable[[str], float]
@@ -28,14 +31,43 @@ NUMBERS: dict[str, Parser] = {
 
 
 @dataclass(frozen=True)
+class OneOf:
+    """The parser of a setting that is a choice. It takes a key, and the form shows the labels."""
+
+    labels: Mapping[str, StrOrPromise]
+
+    def choices(self) -> Mapping[str, StrOrPromise]:
+        return self.labels
+
+    def __call__(self, text: str) -> str:
+        keys = {values.tidy(key).lower(): key for key in self.choices()}
+        # The API may give the key 2017 as the number 2017.0.
+        if (typed := values.tidy(text).lower().removesuffix(".0")) not in keys:
+            raise Refusal(_("Choose one of these: %(names)s", names=", ".join(keys.values())))
+        return keys[typed]
+
+
+@dataclass(frozen=True)
 class Setting:
-    """A number that a consequence takes. The form, the command and the API all offer it."""
+    """A number or a choice that a consequence takes. The form, command and API all offer it."""
 
     name: str
     label: StrOrPromise
-    parse: Parser
-    default: float
+    parse: Callable[[str], Any]
+    default: Any
     help_text: StrOrPromise = ""
+
+    @property
+    def usage(self) -> str:
+        """What the command's help says of it."""
+        keys = ", ".join(self.parse.labels) if isinstance(self.parse, OneOf) else ""
+        return f"{keys}; default: {self.default}" if keys else f"default: {self.default}"
+
+    def in_words(self, value: Any) -> str:
+        """One of its values, as a page gives it."""
+        if isinstance(self.parse, OneOf):
+            return str(self.parse.labels.get(value, value))
+        return value if isinstance(value, str) else f"{value:g}"
 
 
 # Those that have no column, and are kept in Scenario.settings. Each consequence adds its own.

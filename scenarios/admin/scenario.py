@@ -19,8 +19,8 @@ from scenarios.forms.scenario import (
     METHOD_FIELDS,
     WAVE_FIELDS,
     ScenarioForm,
-    setting_fields,
 )
+from scenarios.forms.settings import setting_fields
 from scenarios.models import Run, Scenario
 from scenarios.options import SETTINGS
 from scenarios.runs.rerun import changes_since

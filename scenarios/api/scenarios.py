@@ -2,7 +2,7 @@ from copy import copy
 from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers, status, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -14,6 +14,7 @@ from imports.formats import values
 from scenarios.api.runs import RunSerializer
 from scenarios.forms.scenario import BENEATH_FIELDS, DAMAGE_FIELDS, WAVE_FIELDS
 from scenarios.models import Scenario
+from scenarios.options import SETTINGS
 from scenarios.runs.start import estimate_scenario, start_run
 from scenarios.waves.inputs import MOST_SITES
 
@@ -29,6 +30,14 @@ class SiteSerializer(serializers.Serializer[Any]):
         return attrs | {"name": values.name(attrs["name"])}
 
 
+@extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string"}]})
+class SettingField(serializers.CharField):
+    """A number, or the key of a choice."""
+
+    def to_representation(self, value: Any) -> Any:
+        return value
+
+
 class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
     """Give `fault`, `earthquake` or `shaking_map`; or any of `faults`, `within_km`, `beneath`."""
 
@@ -37,7 +46,7 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
         child=serializers.CharField(max_length=6), required=False, max_length=3_000
     )
     sites = serializers.ListField(child=SiteSerializer(), required=False, max_length=MOST_SITES)
-    settings = serializers.DictField(child=serializers.FloatField(), required=False)
+    settings = serializers.DictField(child=SettingField(), required=False)
     box_deg = serializers.ListField(
         child=serializers.FloatField(), min_length=4, max_length=4, required=False, allow_null=True
     )
@@ -68,6 +77,8 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
         for name, value in attrs.items():
             setattr(scenario, "chosen_faults" if name == "faults" else name, value)
         scenario.clean()
+        if typed := attrs.get("settings"):
+            attrs["settings"] = {name: SETTINGS[name].parse(text) for name, text in typed.items()}
         return attrs
 
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,8 @@ from django_stubs_ext import StrOrPromise
 
 from engine.arrays import Ints
 from engine.damage.totals import Tally
+from scenarios.consequences.coefficients import Coefficient
+from scenarios.consequences.own_inputs import OwnInput
 from scenarios.models import Run
 from scenarios.options import Setting
 from scenarios.quantities import Quantity, RunQuantity
@@ -28,6 +30,8 @@ class ShakenCells:
     group: Ints  # each cell's municipality, counted from 0; the last group is the cells in none
     groups: int
     facilities: Sequence[Row] = ()  # with the `cell` of each
+    # The `data` and the `labels` of each own input that the run has, under its name.
+    inputs: Mapping[str, Row] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
         return self.arrays[name]
@@ -99,17 +103,23 @@ class Consequence(ABC):
     # a subclass with a new key: new runs take that, and old ones keep theirs.
     key: str
     title: StrOrPromise
-    # Inputs (avs30, landform, population, stock, facilities), and quantities of the shaking or of
-    # a consequence of a lower `order`.
+    # Inputs (avs30, landform, population, stock, facilities, or the name of an own input), and
+    # quantities of the shaking or of a consequence of a lower `order`.
     needs: tuple[str, ...] = ("intensity",)
+    uses: tuple[str, ...] = ()  # arrays of inputs that it reads if the run has them
+    inputs: tuple[OwnInput, ...] = ()
     order = 100
     settings: tuple[Setting, ...] = ()
+    coefficients: tuple[Coefficient, ...] = ()
     quantities: tuple[Quantity, ...] = ()
     limits: tuple[StrOrPromise, ...] = ()  # what a report must say of it
 
     @abstractmethod
-    def compute(self, run: Run, cells: ShakenCells, settings: Mapping[str, float]) -> Outcome:
-        """Its quantities, from nothing but the frozen run, the cells and its settings."""
+    def compute(self, run: Run, cells: ShakenCells, settings: Mapping[str, Any]) -> Outcome:
+        """Its quantities, from nothing but the frozen run, the cells and its settings.
+
+        `settings` has the value of each of its settings and coefficients.
+        """
 
     def quantities_for(self, run: Run) -> Sequence[Quantity]:
         """Those of its quantities that this run's data allow."""

@@ -3,12 +3,15 @@
 from collections.abc import Collection, Iterator
 from importlib import import_module
 from pkgutil import iter_modules
+from typing import Any
 
 from scenarios import consequences
 from scenarios.consequences.base import Consequence
+from scenarios.consequences.choices import COEFFICIENT_SET, FIRST_SCOPE, SCOPE, chosen_set
+from scenarios.consequences.own_inputs import own_arrays, own_input_names
 from scenarios.models import Run, Scenario
-from scenarios.options import NUMBERS, SETTINGS
-from scenarios.snapshot import FrozenConsequence
+from scenarios.options import NUMBERS, SETTINGS, Setting
+from scenarios.snapshot import FORMAT_1_CONSEQUENCES, FrozenConsequence
 
 CONSEQUENCES: dict[str, Consequence] = {}  # by key; of one name, the last is the newest
 
@@ -29,15 +32,41 @@ def newest() -> list[Consequence]:
     return list({consequence.name: consequence for consequence in CONSEQUENCES.values()}.values())
 
 
+def _value(scenario: Scenario, setting: Setting) -> Any:
+    """A setting's value, with text in the one spelling that its parser gives."""
+    value = scenario.value_of(setting)
+    return setting.parse(str(value)) if isinstance(setting.default, str) else value
+
+
 def freeze_consequences(scenario: Scenario) -> dict[str, FrozenConsequence]:
-    """The key and the settings of each, for a snapshot."""
-    return {
-        consequence.name: {
-            "key": consequence.key,
-            "settings": {each.name: scenario.value_of(each) for each in consequence.settings},
-        }
-        for consequence in newest()
-    }
+    """The key, the settings and the coefficients of each, for a snapshot."""
+    wanted, own_set = newest(), chosen_set(scenario.value_of(COEFFICIENT_SET))
+    if scenario.value_of(SCOPE) == FIRST_SCOPE:
+        wanted = [CONSEQUENCES[key] for key in FORMAT_1_CONSEQUENCES.values()]
+    frozen: dict[str, Any] = {}
+    for consequence in wanted:
+        settings = {each.name: _value(scenario, each) for each in consequence.settings}
+        frozen[consequence.name] = {"key": consequence.key, "settings": settings}
+        if consequence.coefficients:
+            frozen[consequence.name] |= {
+                "coefficient_set": own_set.name,
+                "coefficients": {
+                    each.name: each.frozen(own_set.entries.get(each.name))
+                    for each in consequence.coefficients
+                },
+            }
+    return frozen
+
+
+def decisive_part(frozen: Any) -> dict[str, Any]:
+    """What decides the figures in a FrozenConsequence: not a coefficient's source, for one."""
+    values = {name: each["value"] for name, each in frozen.get("coefficients", {}).items()}
+    return {"key": frozen["key"], "settings": frozen["settings"] | values}
+
+
+def settings_of(run: Run, name: str) -> dict[str, Any]:
+    """The value of each setting and coefficient that a run froze for a consequence."""
+    return decisive_part(run.frozen.consequences[name])["settings"]
 
 
 def chosen_by(run: Run) -> list[Consequence]:
@@ -56,8 +85,13 @@ def applicable(run: Run, available: Collection[str]) -> Iterator[Consequence]:
             yield consequence
 
 
-def of_finished(run: Run, quantity_names: Collection[str]) -> list[Consequence]:
-    """The consequences that a finished run has, given the names of its quantities."""
+def data_of(run: Run) -> set[str]:
+    """The names of the people, buildings, facilities and own inputs that a run has."""
     data = {"stock": "buildings", "population": "population", "facilities": "facilities"}
     inputs = {name for name, source in data.items() if source in run.provenance}
-    return list(applicable(run, inputs | set(quantity_names)))
+    return inputs | {*own_input_names(run), *own_arrays(run)}
+
+
+def of_finished(run: Run, quantity_names: Collection[str]) -> list[Consequence]:
+    """The consequences that a finished run has, given the names of its quantities."""
+    return list(applicable(run, data_of(run) | set(quantity_names)))

@@ -1,19 +1,24 @@
 """An old run's damage inputs against today's."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
 
+from core.language import in_my_language
 from engine.cells import Cells
 from engine.mesh import MESHES, Box
 from ground.exposure.counts import add_people, store_stock
 from ground.models import LONG_AGO, BuildingStock, Counts, GroundModel, Population
 from imports.formats.exposure.buildings import CELL, Stock
+from scenarios.consequences import registry
+from scenarios.consequences.choices import COEFFICIENT_SET, FIRST_SCOPE, SCOPE
 from scenarios.consequences.exposure import chosen_data, facilities_stamp, facilities_within
-from scenarios.consequences.registry import freeze_consequences
-from scenarios.models import CollapseCurves, Run, Scenario
+from scenarios.models import CoefficientSet, CollapseCurves, Run, Scenario
 from scenarios.options import NUMBERS, SETTINGS
+from scenarios.results.quantities import cell_quantities
+from scenarios.snapshot import FORMAT_1_CONSEQUENCES
 
 
 def _has_facilities_now(run: Run) -> bool:
@@ -24,6 +29,30 @@ def _has_facilities_now(run: Run) -> bool:
     keys = mesh.keys_at(*np.array(near.values_list("lat_deg", "lon_deg")).reshape(-1, 2).T)
     batches = read.cell_batches(run, ["avs30"], np.unique(keys // mesh.block_cells))
     return any(np.isin(keys, cells["key"]).any() for cells in batches)
+
+
+def _consequences_differ(run: Run, scenario: Scenario) -> bool:
+    """Whether the scenario would now work out anything else from the data that the run has."""
+    available = registry.data_of(run) | {each.name for each in cell_quantities(run)}
+
+    def decisive(consequences: Mapping[str, Any]) -> list[dict[str, Any]]:
+        return [
+            registry.decisive_part(frozen)
+            for _name, frozen in sorted(consequences.items())
+            if (declared := registry.CONSEQUENCES.get(frozen["key"])) is None
+            or available.issuperset(declared.needs)
+        ]
+
+    return decisive(registry.freeze_consequences(scenario)) != decisive(run.frozen.consequences)
+
+
+def _own_input_changes(run: Run) -> dict[str, bool]:
+    return {
+        str(own.title): own.stamp(run) != run.provenance[own.name]["stamp"]
+        for consequence in registry.chosen_by(run)
+        for own in consequence.inputs
+        if own.name in run.provenance
+    }
 
 
 def damage_changes(run: Run, scenario: Scenario, ground: GroundModel) -> dict[str, bool]:
@@ -42,7 +71,8 @@ def damage_changes(run: Run, scenario: Scenario, ground: GroundModel) -> dict[st
         _("Population"): differs(population, then["population_id"], "population"),
         _("Buildings"): differs(stock, then["stock_id"], "buildings"),
         _("Damage estimate"): scenario.damage_model() != run.frozen_damage_model()
-        or freeze_consequences(scenario) != run.frozen.consequences,
+        or _consequences_differ(run, scenario),
+        **_own_input_changes(run),
         _("Intensity at facilities"): facilities["stamp"] != facilities_stamp()
         if facilities
         else _has_facilities_now(run),
@@ -71,6 +101,26 @@ def _copy(run: Run, model: Any, name: str, column: str) -> Counts:
     return copy
 
 
+def _coefficient_set_of(run: Run) -> CoefficientSet | None:
+    """The run's own set if its values are unchanged, or else a copy; None for the standard."""
+    name, entries = "", {}
+    for consequence in registry.chosen_by(run):
+        frozen: Any = run.frozen.consequences[consequence.name]
+        name = frozen.get("coefficient_set", name)
+        for each in consequence.coefficients:
+            if (then := frozen["coefficients"][each.name]) != each.frozen():
+                entries[each.name] = then | {"source": in_my_language(then["source"])}
+    if not name:
+        return None
+    same = CoefficientSet.objects.filter(entries=entries)
+    if unchanged := same.filter(name=name).first() or same.first():
+        return unchanged
+    copy_name = f"{name[:180]} @{run.pk}"
+    while CoefficientSet.objects.filter(name=copy_name).exists():  # an earlier copy was edited
+        copy_name += "+"
+    return CoefficientSet.objects.create(name=copy_name, entries=entries)
+
+
 def damage_settings(run: Run) -> dict[str, Any]:
     """The fields of a scenario that repeats the run."""
     then: Any = run.frozen.damage
@@ -89,6 +139,11 @@ def damage_settings(run: Run) -> dict[str, Any]:
                 settings[name] = value
             elif name in SETTINGS:
                 settings["settings"][name] = value
+    if own_set := _coefficient_set_of(run):
+        settings["settings"][COEFFICIENT_SET.name] = own_set.name
+    keys = {name: frozen["key"] for name, frozen in run.frozen.consequences.items()}
+    if keys == FORMAT_1_CONSEQUENCES and SCOPE.name in SETTINGS:
+        settings["settings"][SCOPE.name] = FIRST_SCOPE
     if model.name:
         shape = {name: then["model"][name] for name in ("curves", "zero_below", "frozen_above")}
         same = CollapseCurves.objects.filter(**shape).first()

@@ -1,5 +1,6 @@
 from scenarios.models.calibration import Calibration, FittedAmplification
 from scenarios.models.case import SourceCase
+from scenarios.models.coefficients import CoefficientSet
 from scenarios.models.curves import CollapseCurves
 from scenarios.models.fault import Fault, FaultPlane, Rupture
 from scenarios.models.reports_login import ReportsLogin
@@ -11,6 +12,7 @@ from scenarios.models.shaking_map import ShakingBlock, ShakingMap
 
 __all__ = [
     "Calibration",
+    "CoefficientSet",
     "CollapseCurves",
     "Export",
     "Fault",

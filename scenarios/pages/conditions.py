@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 
 from ground.models.ground import describe_derivation
 from scenarios.areas import describe_area
-from scenarios.consequences.registry import chosen_by
+from scenarios.consequences.registry import of_finished
 from scenarios.models import Run
 from scenarios.options import NUMBERS
+from scenarios.results.quantities import cell_quantities
 from scenarios.results.seal import first_seal
 from scenarios.shaking.registry import kind_of
 from scenarios.snapshot import InputFile
@@ -19,11 +20,11 @@ from scenarios.snapshot import InputFile
 
 def _settings(run: Run) -> Iterator[tuple[str, str]]:
     """The settings of its consequences. Those that are NUMBERS stand in its formulas."""
-    for consequence in chosen_by(run):
+    for consequence in of_finished(run, [each.name for each in cell_quantities(run)]):
         frozen = run.frozen.consequences[consequence.name]["settings"]
         for setting in consequence.settings:
             if setting.name not in NUMBERS and setting.name in frozen:
-                yield capfirst(str(setting.label)), f"{frozen[setting.name]:g}"
+                yield capfirst(str(setting.label)), setting.in_words(frozen[setting.name])
 
 
 def conditions(run: Run) -> list[tuple[str, str]]:

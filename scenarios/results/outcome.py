@@ -28,6 +28,8 @@ class FrozenInputs:
     cells: Values
     facilities: list[Row] = field(default_factory=list)  # with the `cell` of each
     stations: list[Site] = field(default_factory=list)
+    # The `data` and `labels` of each of the consequences' own inputs. Their arrays are in `cells`.
+    own: dict[str, Row] = field(default_factory=dict)
     layer_tops: Cells | None = None  # its part of a 3-D velocity model
 
     @cached_property
@@ -45,6 +47,7 @@ class Outcome:
     by_group: list[Row] = field(default_factory=list)
     rows: dict[str, list[Row]] = field(default_factory=dict)  # by table of `results`
     figures: dict[str, Any] = field(default_factory=dict)  # for Run.totals
+    statements: dict[str, Row] = field(default_factory=dict)  # for `results.statement`, by name
     warnings: list[Caution] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)  # the formulas that it used
 
@@ -54,5 +57,6 @@ class Outcome:
         self.by_group = [own | more for own, more in pairs]
         self.rows |= other.rows
         self.figures |= other.figures
+        self.statements |= other.statements
         self.warnings += other.warnings
         self.steps += other.steps

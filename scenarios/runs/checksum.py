@@ -13,6 +13,7 @@ import numpy as np
 from engine.cells import Cells
 from scenarios.consequences.base import Consequence
 from scenarios.consequences.exposure import Exposure
+from scenarios.consequences.registry import decisive_part
 from scenarios.models import Run
 from scenarios.results.outcome import FrozenInputs
 from scenarios.shaking.registry import kind_of
@@ -59,17 +60,23 @@ def checksum_of(run: Run, inputs: FrozenInputs, consequences: list[Consequence])
     exposure = Exposure(cells.get("population"), cells.get("stock"), inputs.facilities)
     checksum = exposure.add_to(checksum, run)
 
-    newer = {
+    newer: dict[str, dict[str, Any]] = {
         "procedures": {
             n: key for n, key in run.frozen.procedures.items() if key != FORMAT_1_PROCEDURES.get(n)
         },
         "consequences": {
-            each.name: run.frozen.consequences[each.name]
+            each.name: decisive_part(run.frozen.consequences[each.name])
             for each in consequences
             if each.key != FORMAT_1_CONSEQUENCES.get(each.name)
         },
     }
-    needed = {*kind_of(run).decisive_cells, *(name for each in consequences for name in each.needs)}
+    needed = {*kind_of(run).decisive_cells}
+    for consequence in consequences:
+        needed |= {*consequence.needs, *consequence.uses}
+        for own in consequence.inputs:
+            if own.name in inputs.own:
+                newer.setdefault("inputs", {})[own.name] = inputs.own[own.name]["data"]
+                needed.update(run.provenance[own.name]["arrays"])
     arrays = sorted(needed.intersection(cells).difference(_CELLS_OF_FORMAT_1))
     if not (arrays or any(newer.values())):
         return checksum

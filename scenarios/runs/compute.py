@@ -22,7 +22,7 @@ from scenarios.results.seal import seal_run
 from scenarios.runs.checksum import checksum_of
 from scenarios.runs.data_warnings import SAMPLE_CODES
 from scenarios.runs.evaluate import evaluate
-from scenarios.runs.inputs import STORED_INPUTS, TodaysData, read_todays_data
+from scenarios.runs.inputs import TodaysData, read_todays_data, stored_arrays
 from scenarios.shaking.registry import kind_of
 
 
@@ -45,7 +45,7 @@ def in_words(warnings: Sequence[Caution], steps: Sequence[Step]) -> dict[str, An
 def _store(run: Run, data: TodaysData, outcome: Outcome) -> dict[str, str]:
     """Store the frozen inputs and the results. It returns the digests of the cells."""
     inputs = data.inputs
-    arrays = {name: inputs.cells[name] for name in STORED_INPUTS if name in inputs.cells}
+    arrays = stored_arrays(run, inputs.cells)
     arrays |= {"municipality": inputs.municipality, **outcome.cells}
     digests = write.store_cells(run.pk, inputs.mesh, inputs.keys, arrays)
     municipalities = write.with_boundaries(outcome.rows["municipality"], data.cells.towns)

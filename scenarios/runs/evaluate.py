@@ -5,6 +5,7 @@ from collections.abc import Callable
 from scenarios.consequences import registry
 from scenarios.consequences.base import Consequence, ShakenCells
 from scenarios.consequences.explanation import exposure_warnings
+from scenarios.consequences.own_inputs import statement_name
 from scenarios.models import Run
 from scenarios.results import summaries
 from scenarios.results.outcome import FrozenInputs, Outcome
@@ -34,11 +35,11 @@ def evaluate(
     arrays = (
         {"key": inputs.keys, "municipality": inputs.municipality} | inputs.cells | outcome.cells
     )
-    cells = ShakenCells(arrays, *summarise.groups, inputs.facilities)
-    available = [*arrays, *(["facilities"] if inputs.facilities else [])]
+    cells = ShakenCells(arrays, *summarise.groups, inputs.facilities, inputs.own)
+    available = [*arrays, *inputs.own, *(["facilities"] if inputs.facilities else [])]
     consequences = list(registry.applicable(run, available))
     for consequence in consequences:
-        own = consequence.compute(run, cells, run.frozen.consequences[consequence.name]["settings"])
+        own = consequence.compute(run, cells, registry.settings_of(run, consequence.name))
         arrays |= own.cells
         outcome.add(own)
     if whole_area := outcome.by_group[-1]:
@@ -52,4 +53,9 @@ def evaluate(
     )
     outcome.rows["quantity"] = quantity_rows(run, inputs, outcome, consequences)
     outcome.rows["statement"] = statement_rows(run, outcome.rows["municipality"], outcome.figures)
+    statements = {statement_name(name): own for name, own in inputs.own.items()}
+    outcome.rows["statement"] += [
+        {"name": name, "figures": figures}
+        for name, figures in (statements | outcome.statements).items()
+    ]
     return outcome, consequences

@@ -10,9 +10,13 @@ from core.database import one_moment
 from engine.explanation import Caution
 from engine.mesh import MESHES
 from ground.areas import AreaCells
+from ground.models import GroundModel
+from scenarios.consequences import registry
 from scenarios.consequences.exposure import read_exposure
+from scenarios.consequences.own_inputs import own_arrays, own_input_names, statement_name
 from scenarios.models import Run
 from scenarios.results.outcome import FrozenInputs
+from scenarios.results.quantities import statement
 from scenarios.results.summaries import Values
 from scenarios.runs.data_warnings import data_warnings
 from scenarios.runs.provenance import provenance
@@ -28,6 +32,32 @@ class TodaysData:
     cells: AreaCells
     provenance: dict[str, Any]
     warnings: list[Caution]
+
+
+def stored_arrays(run: Run, cells: Values) -> Values:
+    """Those arrays of its inputs that a run stores."""
+    return {name: cells[name] for name in (*STORED_INPUTS, *own_arrays(run)) if name in cells}
+
+
+def _add_own_inputs(run: Run, ground: GroundModel, data: TodaysData) -> None:
+    """Read what each consequence reads for itself, if the run has the other data that it needs."""
+    lacking = {name for name in ("population", "stock") if name not in data.inputs.cells}
+    for consequence in registry.chosen_by(run):
+        if lacking.intersection(consequence.needs):
+            continue
+        for own in consequence.inputs:
+            settings = registry.settings_of(run, consequence.name)
+            if not (reading := own.read(run, ground, data.cells, settings)):
+                continue
+            data.inputs.own[own.name] = reading.statement()
+            for name, values in reading.cells.items():
+                data.inputs.cells[name] = np.asarray(values, np.float32)  # as it will be stored
+            data.provenance[own.name] = reading.facts | {
+                "arrays": list(reading.cells),
+                "files": reading.files,
+                "stamp": own.stamp(run),
+            }
+            data.warnings.extend(reading.warnings)
 
 
 def read_todays_data(run: Run) -> TodaysData:
@@ -52,7 +82,9 @@ def read_todays_data(run: Run) -> TodaysData:
         )
         kind.add_todays_inputs(run, ground, inputs)
         warnings = [*data_warnings(ground, cells, kind.uses_ground), *exposure_warnings]
-        return TodaysData(inputs, cells, provenance(run, ground, cells) | origins, warnings)
+        data = TodaysData(inputs, cells, provenance(run, ground, cells) | origins, warnings)
+        _add_own_inputs(run, ground, data)
+        return data
 
 
 def read_stored(run: Run, quantity_names: Sequence[str]) -> tuple[FrozenInputs, Values]:
@@ -60,9 +92,8 @@ def read_stored(run: Run, quantity_names: Sequence[str]) -> tuple[FrozenInputs, 
     from scenarios.results import read  # SQLAlchemy is slow to load
 
     stock = ["stock"] if run.building_classes else []
-    stored = read.all_cells(
-        run, list(dict.fromkeys(["municipality", "avs30", *quantity_names, *stock]))
-    )
+    names = ["municipality", "avs30", *quantity_names, *stock, *own_arrays(run)]
+    stored = read.all_cells(run, list(dict.fromkeys(names)))
     mesh, keys, facilities = MESHES[run.mesh], stored.pop("key"), read.facilities(run.pk)
     facility_keys = mesh.keys_of(np.array([int(row["mesh_code"]) for row in facilities], np.int64))
     inputs = FrozenInputs(
@@ -70,7 +101,8 @@ def read_stored(run: Run, quantity_names: Sequence[str]) -> tuple[FrozenInputs, 
         keys=keys,
         municipality=stored.pop("municipality"),
         municipality_codes=[f"{code:05}" for code in sorted(read.municipality_names(run.pk))],
-        cells={name: stored[name] for name in STORED_INPUTS if name in stored},
+        cells=stored_arrays(run, stored),
+        own={name: statement(run, statement_name(name)) for name in own_input_names(run)},
         facilities=[
             row | {"cell": cell}
             for row, cell in zip(
