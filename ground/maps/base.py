@@ -14,6 +14,15 @@ from django.utils.translation import gettext as _
 from ground.models import MapSettings
 
 GSI_ORIGIN = "https://cyberjapandata.gsi.go.jp"
+# GSI asks for its name with a link to its list of tiles, and that list asks for this sentence,
+# untranslated, wherever the pale map's small-scale tiles are shown.
+_GSI_CREDITS = {
+    "listUrl": "https://maps.gsi.go.jp/development/ichiran.html",
+    "shoreline": "Shoreline data is derived from: United States. National Imagery and Mapping "
+    'Agency. "Vector Map Level 0 (VMAP0)." Bethesda, MD: Denver, CO: The Agency; '
+    "USGS Information Services, 1997.",
+    "shorelineMaxZoom": 8,
+}
 
 
 def map_config() -> dict[str, Any]:
@@ -23,6 +32,7 @@ def map_config() -> dict[str, Any]:
         "landUrl": static("ground/land.json"),
         "townsUrl": reverse("map_towns"),
         "gsiUrl": GSI_ORIGIN + "/xyz/pale/{z}/{x}/{y}.png" if use_gsi else None,
+        "gsiCredits": _GSI_CREDITS if use_gsi else None,
         "text": {
             "gsi": _("GSI Tiles"),
             "land": _("Rough coastline: JMA"),

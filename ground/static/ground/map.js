@@ -28,6 +28,19 @@ export function addBox(map, position, node) {
   return node;
 }
 
+function addGsiTiles(map) {
+  const { listUrl, shoreline, shorelineMaxZoom } = config.gsiCredits;
+  const link = Object.assign(element("a", config.text.gsi), { href: listUrl, target: "_blank", rel: "noopener" });
+  L.tileLayer(config.gsiUrl, { attribution: link.outerHTML, minNativeZoom: 5 }).addTo(map);
+  function creditShoreline() {
+    map.attributionControl.removeAttribution(shoreline);
+    // Between two zoom levels, Leaflet shows the nearer one's tiles.
+    if (Math.round(map.getZoom()) <= shorelineMaxZoom) map.attributionControl.addAttribution(shoreline);
+  }
+  map.on("zoomend", creditShoreline);
+  creditShoreline();
+}
+
 export function createMap(id, bounds) {
   const map = L.map(id, { minZoom: 4, maxZoom: 16, zoomSnap: 0.25, zoomControl: false });
   // The choice of layers lies over the top of the map.
@@ -38,7 +51,7 @@ export function createMap(id, bounds) {
   map.createPane("land").style.zIndex = 150;
   map.createPane("names").style.zIndex = 450;
   if (config.gsiUrl) {
-    L.tileLayer(config.gsiUrl, { attribution: config.text.gsi, minNativeZoom: 5 }).addTo(map);
+    addGsiTiles(map);
   } else {
     fetchJson(config.landUrl).then((land) => {
       const style = { color: "#cfcabd", weight: 0.8, fillColor: "#f4f2ec", fillOpacity: 1 };
