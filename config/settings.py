@@ -70,9 +70,13 @@ ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *_listed("YUREMAP_ALLOWED_HO
 # Behind a proxy that speaks HTTPS and sets X-Forwarded-Proto.
 HTTPS = os.environ.get("YUREMAP_HTTPS", "").lower() in ("1", "true", "yes")
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = HTTPS
-SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
+SECURE_HSTS_INCLUDE_SUBDOMAINS = "subdomains" in _listed("YUREMAP_HSTS")
+SECURE_HSTS_PRELOAD = "preload" in _listed("YUREMAP_HSTS")
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
 SECURE_REDIRECT_EXEMPT = [r"^health/?$"]
+# Subdomains and preloading bind other sites of the prefecture, so they are the office's choice.
+SILENCED_SYSTEM_CHECKS += ["security.W005", "security.W021"]
+CSRF_FAILURE_VIEW = "config.proxy.refused_form"
 ROOT_URLCONF = "config.urls"
 
 INSTALLED_APPS = [
@@ -100,6 +104,7 @@ INSTALLED_APPS = [
     "rest_framework.authtoken",
 ]
 MIDDLEWARE = [
+    "config.proxy.public_host",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -194,6 +199,7 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
+        "django.security": {"level": "WARNING"},  # why a form or a host name was refused
         "waitress.queue": {"level": "ERROR"},  # a screenful of tiles always queues briefly
     },
 }

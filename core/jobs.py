@@ -17,10 +17,11 @@ from django.apps import apps
 from django.db import Error, OperationalError, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
-from procrastinate.contrib.django import app
+from procrastinate import App
+from procrastinate.contrib.django.django_connector import DjangoConnector
 from procrastinate.contrib.django.models import ProcrastinateJob, ProcrastinateWorker
 
-from core.full_disk import FULL_DISK, is_full_disk
+from core.full_disk import FULL_DISK, database_has_no_room, is_full_disk
 from core.language import in_every_language
 from core.models import Job
 from engine.messages import Message, Refusal
@@ -69,7 +70,7 @@ class Progress:
         if time.monotonic() - self.reported_at < _PROGRESS_INTERVAL_S:
             return
         self.reported_at = time.monotonic()
-        if ending.is_set() and self.job.queue != Job.SHORT:
+        if ending.is_set() and self.job.queue in (Job.MEDIUM, Job.LONG):
             raise InterruptedError
         if not _row(self.job, Job.Status.RUNNING).update(progress=share):
             raise Cancelled
@@ -110,6 +111,8 @@ def perform(
         started = {"status": Job.Status.RUNNING, "started_at": timezone.now()}
         if held and _row(job, Job.Status.QUEUED).update(**started):
             try:
+                if database_has_no_room():
+                    raise Refusal(FULL_DISK)
                 work(Progress(job, echo))
             except Cancelled:
                 pass
@@ -139,7 +142,8 @@ def perform(
 
 def enqueue(job: Job) -> None:
     """Call it in the transaction that creates the job."""
-    app.configure_task(job.TASK, queue=job.queue).defer(job_id=job.pk)
+    # Not the project's app: in a worker, that has connections of its own, outside the transaction.
+    App(connector=DjangoConnector()).configure_task(job.TASK, queue=job.queue).defer(job_id=job.pk)
 
 
 @transaction.atomic
@@ -147,7 +151,8 @@ def _interrupted(job: Job) -> None:
     if not (current := _row(job, Job.Status.RUNNING).first()):
         return
     if (fields := current.note_interruption()) is None:
-        fail(job, _("The work was interrupted and nothing was stored. Start it again."))
+        reason = _("The work was interrupted and nothing was stored. Start it again.")
+        fail(job, FULL_DISK if database_has_no_room() else reason)
     elif _row(job, Job.Status.RUNNING).update(status=Job.Status.QUEUED, **fields):
         enqueue(current)
 

@@ -25,8 +25,11 @@ class Job(models.Model):
         CANCELLED = "cancelled", _("Cancelled")
 
     TASK: ClassVar[str]  # the Procrastinate task that does it, given `job_id`
-    # Each has workers of its own, so that no job waits behind a far longer one.
-    SHORT, MEDIUM, LONG = QUEUES = ("default", "medium", "long")
+    # Each queue has slots of its own in a worker, so no job waits for one in another queue.
+    # URGENT is for the rare job that must start at once, whatever else is waiting.
+    SHORT, MEDIUM, LONG = "default", "medium", "long"
+    EXPORTS, URGENT = "exports", "urgent"
+    QUEUES = (SHORT, MEDIUM, LONG, EXPORTS, URGENT)
     UNFINISHED = (Status.QUEUED, Status.RUNNING)
 
     status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.QUEUED)

@@ -69,3 +69,7 @@ class Export(Job):
 
     def __str__(self) -> str:
         return f"#{self.run_id} {self._meta.verbose_name}"
+
+    @property
+    def queue(self) -> str:
+        return self.EXPORTS

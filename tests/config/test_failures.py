@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import pytest
 
+from core.models import Job
 from tests import made_up
 from tests.installation import wait_for
 
@@ -110,7 +111,7 @@ def test_three_workers_do_each_of_fifty_runs_once(world):
     beating = "SELECT count(*) FROM procrastinate_workers WHERE id > %s"
     [(last,)] = world.query("SELECT coalesce(max(id), 0) FROM procrastinate_workers")
     with worker(world), worker(world), worker(world):
-        wait_for(lambda: world.query(beating, last) == [(3,)])
+        wait_for(lambda: world.query(beating, last) == [(3 * len(Job.QUEUES),)])
         ids = queue(world, 50)
         wait_for(lambda: world.query("SELECT count(*) FROM seen WHERE status = 'done'") == [(50,)])
     steps = world.query("SELECT run_id, status FROM seen")
@@ -131,3 +132,52 @@ def test_a_ground_import_during_a_run_does_not_change_it(world):
     after = int(world.run("run_scenario", "--source", "T1", "--area", "28"))
     assert world.query(CELLS, during) == world.query(CELLS, before) != world.query(CELLS, after)
     assert "Verified" in world.run("verify_run", during)
+
+
+# Jobs that stay in their slots until their rows are unlocked: a run in the long queue, and three
+# exports. They are handed to the worker only once they are locked.
+STUCK_JOBS = """
+from procrastinate.contrib.django import app
+from core.jobs import enqueue
+from django.db import transaction
+from scenarios.runs.compute import perform_run
+from scenarios.runs.start import create_run
+scenario = Scenario.objects.create(name="stuck", fault=Fault.objects.get(), area_codes=["28"])
+perform_run(done := create_run(scenario))
+slow = create_run(scenario)
+app.configure_task(slow.TASK, queue="long").defer(job_id=slow.pk)
+for _ in range(3):
+    enqueue(Export.objects.create(run=done, format="csv", language="en", **Export.started_by(None)))
+first, second = create_run(scenario), create_run(scenario)
+enqueue(first)
+print(slow.pk, first.pk, second.pk)
+"""
+
+
+def test_runs_go_on_beside_busy_exports_and_a_long_run_even_if_their_worker_fails(world):
+    slow, first, second = map(int, world.python(STUCK_JOBS).split())
+    in_hand = "SELECT queue_name FROM procrastinate_jobs WHERE status = 'doing' AND id > %s"
+    [(before,)] = world.query("SELECT min(id) - 1 FROM procrastinate_jobs WHERE status = 'todo'")
+    with world.cluster.connect() as holder:
+        holder.execute("BEGIN; SELECT FROM scenarios_export FOR UPDATE")
+        holder.execute("SELECT FROM scenarios_run WHERE id = %s FOR UPDATE", [slow])
+        with worker(world) as process:
+            wait_for(lambda: status(world, first) == "done")
+            busy = [("exports",), ("exports",), ("long",)]
+            wait_for(lambda: sorted(world.query(in_hand, before)) == busy)
+
+            # As when a late heartbeat has them taken for dead: each fails at its next job.
+            world.query("DELETE FROM procrastinate_workers")
+            world.query(
+                "INSERT INTO procrastinate_jobs (queue_name, task_name, args)"
+                " VALUES ('default', 'run', jsonb_build_object('job_id', %s))",
+                second,
+            )
+            wait_for(lambda: status(world, second) == "done")
+            assert status(world, slow) == "queued"
+
+            holder.execute("COMMIT")
+            wait_for(lambda: status(world, slow) == "done")
+            exports = "SELECT DISTINCT status FROM scenarios_export"
+            wait_for(lambda: world.query(exports) == [("done",)])
+    assert "The worker of the queue 'default' will start again" in process.stderr.read()

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import socket
 import subprocess
 import sys
 import urllib.request
@@ -15,7 +14,7 @@ import pytest
 import yaml
 
 from tests import made_up
-from tests.installation import Installation, wait_for
+from tests.installation import Installation, free_port, wait_for
 from tests.paths import ROOT
 
 
@@ -87,11 +86,6 @@ def test_a_damaged_backup_changes_nothing(office, backup, tmp_path):
     nested = made_up.write(tmp_path, "nested.zip", made_up.zipped(members))
     assert "more than 64 deep" in office.attempt("restore", nested, "--replace").stderr
     assert contents(office) == before
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
 
 
 FORBIDDEN = [

@@ -8,18 +8,13 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import BaseCommand, CommandError
-from django.core.wsgi import get_wsgi_application
 from django.db import Error, connection
 from django.utils.translation import gettext as _
-from waitress import create_server
 
 from config.supervisor import supervised_worker
-from config.upload_spool import SpoolingChannel
+from config.web_server import web_server
 from core.console import say
-from imports.formats import limits
 from scenarios.sample import is_first_use, load_sample
-
-_BEHIND_PROXY = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-proto x-forwarded-for"}
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -102,15 +97,7 @@ class Command(BaseCommand):
         self.stdout.write("  " + _("Password: %(password)s") % {"password": password})
 
     def _serve(self, listener: socket.socket) -> None:
-        server = create_server(
-            get_wsgi_application(),
-            sockets=[listener],
-            threads=8,
-            max_request_body_size=limits.FILE_BYTES + 1_000_000,
-            ident="yuremap",
-            **(_BEHIND_PROXY if settings.HTTPS else {}),
-        )
-        server.channel_class = SpoolingChannel
+        server = web_server(listener)
         host, port = listener.getsockname()[:2]
         url = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
         self.stdout.write(_("Yuremap is ready at %(url)s (Ctrl-C ends it).") % {"url": url})
