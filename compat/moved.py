@@ -71,7 +71,10 @@ MOVED_NAMES = {
     },
     "scenarios.exports.report_waves": {"compat.replaced": "limits_of_waves"},
     "scenarios.exports.tables": {"scenarios.exports.cells": "cell_table"},
-    "scenarios.forms.scenario": {"scenarios.options": "NUMBERS"},
+    "scenarios.forms.scenario": {
+        "scenarios.options": "NUMBERS",
+        "scenarios.forms.settings": "setting_fields",
+    },
     "scenarios.results.waves": {"compat.replaced": "store=store_waves"},
     "scenarios.results.write": {
         "compat.replaced": "store_facilities store_results store_sources store_stations",

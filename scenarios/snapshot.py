@@ -7,7 +7,7 @@ change the format, raise FORMAT and add a step to _UPGRADES. The `reports` views
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self, TypedDict
+from typing import Any, NotRequired, Self, TypedDict
 
 from engine.damage.collapse import DamageModel
 from engine.messages import Message as _
@@ -121,7 +121,10 @@ class FrozenDamage(TypedDict):
 
 class FrozenConsequence(TypedDict):
     key: str
-    settings: dict[str, float]
+    settings: dict[str, Any]  # numbers, and the keys of choices
+    # Only if it declares coefficients. The standard set's name is blank.
+    coefficient_set: NotRequired[str]
+    coefficients: NotRequired[dict[str, Any]]  # see consequences.coefficients.FrozenCoefficient
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@ from typing import Any, ClassVar
 
 from django import forms
 from django.contrib.admin.widgets import FilteredSelectMultiple
-from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from core.language import translate
@@ -56,21 +55,6 @@ DAMAGE_FIELDS = (
     "occupancy",
     "occupants_ratio",
 )
-
-
-def setting_fields() -> dict[str, forms.Field]:
-    """A field for each setting that a consequence declares."""
-    return {
-        name: ParsedField(
-            setting.parse,
-            size=7,
-            label=capfirst(setting.label),
-            help_text=setting.help_text,
-            initial=setting.default,
-            required=False,
-        )
-        for name, setting in SETTINGS.items()
-    }
 
 
 class CaseSelect(forms.Select):

@@ -1,5 +1,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
@@ -295,7 +296,7 @@ class Scenario(models.Model):
             return EARTHQUAKE
         return IMPORTED if self.shaking_map_id else MAXIMUM
 
-    def value_of(self, setting: Setting) -> float:
+    def value_of(self, setting: Setting) -> Any:
         """What a consequence's setting is here."""
         if setting.name in NUMBERS:
             return getattr(self, setting.name)

@@ -209,7 +209,7 @@ class Command(BaseCommand):
             default = getattr(Scenario(), name)
             parser.add_argument(flag(name), metavar="N", help=f"default: {default:g}")
         for name, setting in SETTINGS.items():
-            parser.add_argument(flag(name), metavar="N", help=f"default: {setting.default:g}")
+            parser.add_argument(flag(name), metavar="VALUE", help=setting.usage)
         parser.add_argument("--method", choices=PRESETS, default="standard")
         parser.add_argument("--case", metavar="NAME", help="of the fault; default: its first")
         parser.add_argument("--velocity-model", metavar="NAME", help="default: the newest")
