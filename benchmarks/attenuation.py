@@ -32,5 +32,5 @@ def measure() -> Iterator[Figure]:
     ratio = compute_shaking(source, Method(), *sites).pgv_cm_s / peer_cm_s
     yield Figure("OpenQuake hazardlib (float64)", peer_s, "s")
     yield Figure("Yuremap (float32; intensity and sigma included)", ours_s, "s")
-    yield Figure("speed-up", peer_s / ours_s, "×", at_least=10)
+    yield Figure("speed-up", peer_s / ours_s, "×", at_least=20)
     yield Figure("largest difference in PGV", 100 * np.abs(ratio - 1).max(), "%", at_most=1.5)

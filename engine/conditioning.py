@@ -15,6 +15,7 @@ import numpy as np
 from engine.arrays import Floats, Mask, chunks
 from engine.geodesy import geocentric_km
 from engine.relations.kinds import IntensityRelation
+from engine.smooth_tiles import Tile, crowded_tiles
 
 MOST_STATIONS = 2_000
 
@@ -49,9 +50,11 @@ class Correction:
 
         self._residuals = residuals = np.asarray(stations.residual_log10, np.float64)
         self._extra_noise = _INTENSITY_NOISE**2 * stations.from_intensity
-        self._places_km = geocentric_km(
-            stations.lat_deg.astype(float), stations.lon_deg.astype(float)
-        ).T
+        self._lat_deg, self._lon_deg = (
+            stations.lat_deg.astype(float),
+            stations.lon_deg.astype(float),
+        )
+        self._places_km = geocentric_km(self._lat_deg, self._lon_deg).T
         logs = np.log10(stations.avs30_m_s)
         self._avs30_logs = float(logs.min()), float(logs.mean()), float(logs.max())
         self._trends = self._trend_terms(stations.avs30_m_s)
@@ -95,28 +98,51 @@ class Correction:
         bounds = [(centre - log(10), centre + log(10)) for centre in _PRIOR_LOGS]
         return np.exp(minimize(surprise, _PRIOR_LOGS, bounds=bounds, tol=1e-8).x).tolist()
 
+    def _field(self, lat_deg: Floats, lon_deg: Floats, stations: Any = slice(None)) -> Floats:
+        """The field's covariance between places, in rows, and stations."""
+        places_km = geocentric_km(lat_deg, lon_deg).T - self._places_km[0]
+        stations_km = self._places_km[stations] - self._places_km[0]
+        gaps_km2 = (places_km**2).sum(axis=1)[:, None] + (stations_km**2).sum(axis=1)
+        gaps_km2 -= 2 * places_km @ stations_km.T
+        return self.field_log10**2 * np.exp(np.sqrt(np.abs(gaps_km2)) / -self.range_km)
+
+    def _explained_directly(self, lat_deg: Floats, lon_deg: Floats, trends: Floats) -> Floats:
+        """The correction at each place, and the variance that the stations explain there."""
+        covariance = self._field(lat_deg, lon_deg) + trends @ self._trends.T
+        white = covariance @ self._whitener.T
+        return np.array([covariance @ self._weights, np.einsum("ij,ij->i", white, white)])
+
+    def _explained_in_tile(self, lat_deg: Floats, lon_deg: Floats, trends: Floats) -> Floats:
+        """The same for many places in one tile, at a cost for each that no far station adds to.
+
+        Across a tile, the covariance with a far station is so smooth that a polynomial through a
+        few nodes gives it closely. Only near stations are worked out place by place.
+        """
+        tile = Tile.around(lat_deg[0], lon_deg[0])
+        near = np.flatnonzero(tile.is_near(self._lat_deg, self._lon_deg))
+        at_nodes = self._field(*tile.nodes())
+        at_nodes[:, near] = 0
+        # A place's covariance with every station is its `terms` times these rows.
+        rows = np.vstack([at_nodes, self._trends.T])
+        terms = np.hstack(
+            [tile.shares(lat_deg, lon_deg), trends, self._field(lat_deg, lon_deg, near)]
+        )
+        white = np.vstack([rows @ self._whitener.T, self._whitener[:, near].T])
+        weights = np.concatenate([rows @ self._weights, self._weights[near]])
+        return np.array([terms @ weights, np.einsum("ij,ij->i", terms @ (white @ white.T), terms)])
+
     def at(self, lat_deg: Floats, lon_deg: Floats, avs30_m_s: Floats) -> tuple[Floats, Floats]:
         """What to add to log PGV, and the sigma of what a station there would then record."""
-        from scipy.spatial.distance import cdist
-
-        whitener = self._whitener.astype(np.float32)
-        # The broad trend is whitened in double precision; only the field's part is left to float32.
-        white_trends = (self._whitener @ self._trends).astype(np.float32)
+        lat_deg, lon_deg = np.asarray(lat_deg, float), np.asarray(lon_deg, float)
         correction, sigma = np.full((2, len(lat_deg)), np.nan, np.float32)
         known = np.flatnonzero(np.isfinite(avs30_m_s))
-        for part in chunks(len(known), 1024):
-            sites = known[part]
-            places_km = geocentric_km(lat_deg[sites].astype(float), lon_deg[sites].astype(float)).T
-            field = cdist(places_km, self._places_km).astype(np.float32)
-            field = self.field_log10**2 * np.exp(field / -self.range_km)
+        tiles, scattered = crowded_tiles(lat_deg[known], lon_deg[known])
+        groups = [(self._explained_in_tile, places) for places in tiles]
+        groups += [(self._explained_directly, scattered[p]) for p in chunks(len(scattered), 1024)]
+        for explain, places in groups:
+            sites = known[places]
             trends = self._trend_terms(avs30_m_s[sites])
-            correction[sites] = field @ self._weights.astype(np.float32) + trends @ (
-                self._trends.T @ self._weights
-            )
-            white = trends.astype(np.float32) @ white_trends.T
-            for rows in chunks(len(whitener), 192):  # it is triangular: skip the zeros
-                white[:, rows] += field[:, : rows.stop] @ whitener[rows, : rows.stop].T
+            correction[sites], explained = explain(lat_deg[sites], lon_deg[sites], trends)
             prior = self.field_log10**2 + (trends**2).sum(axis=1)
-            unexplained = np.maximum(prior - np.einsum("ij,ij->i", white, white), 0)
-            sigma[sites] = np.sqrt(unexplained + self.noise_log10**2)
+            sigma[sites] = np.sqrt(np.maximum(prior - explained, 0) + self.noise_log10**2)
         return correction, sigma

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
+from engine.fusing import Fused, fuse
 
 if TYPE_CHECKING:
     from pyproj import Geod, Transformer
@@ -16,17 +17,37 @@ _FLATTENING = 1 / 298.257222101
 _E2 = _FLATTENING * (2 - _FLATTENING)
 
 
+def _from_sines(
+    sin_lat: Floats, cos_lat: Floats, sin_lon: Floats, cos_lon: Floats, depth_km: Floats | float = 0
+) -> list[Floats]:
+    normal_km = SEMI_MAJOR_KM / np.sqrt(1 - _E2 * sin_lat * sin_lat)
+    axis_km = (normal_km - depth_km) * cos_lat
+    return [axis_km * cos_lon, axis_km * sin_lon, (normal_km * (1 - _E2) - depth_km) * sin_lat]
+
+
+def _sines(lat_deg: Floats, lon_deg: Floats) -> list[Floats]:
+    lat, lon = lat_deg * (np.pi / 180), lon_deg * (np.pi / 180)
+    return [np.sin(lat), np.cos(lat), np.sin(lon), np.cos(lon)]
+
+
 def geocentric_km(lat_deg: Floats, lon_deg: Floats, depth_km: Floats | float = 0.0) -> Floats:
     """Earth-centred x, y and z along the first axis, in the precision of `lat_deg`."""
-    lat, lon = lat_deg * (np.pi / 180), lon_deg * (np.pi / 180)
-    sin_lat = np.sin(lat)
-    normal_km = SEMI_MAJOR_KM / np.sqrt(1 - _E2 * sin_lat * sin_lat)
-    axis_km = (normal_km - depth_km) * np.cos(lat)
-    xyz = np.empty((3, *lat.shape), lat.dtype)
-    np.multiply(axis_km, np.cos(lon), out=xyz[0])
-    np.multiply(axis_km, np.sin(lon), out=xyz[1])
-    np.multiply(normal_km * (1 - _E2) - depth_km, sin_lat, out=xyz[2])
-    return xyz
+    sin_lat, cos_lat, sin_lon, cos_lon = _sines(lat_deg, lon_deg)
+    return np.array(_from_sines(sin_lat, cos_lat, sin_lon, cos_lon, depth_km), lat_deg.dtype)
+
+
+@cache
+def _fused_from_sines() -> Fused:
+    # The last bit is half a metre, which verification would notice beside a fault.
+    return fuse(_from_sines, 4, exact=True)
+
+
+def sites_km(lat_deg: Floats, lon_deg: Floats) -> Floats:
+    """What `geocentric_km` gives in float32 for a row of sites on the surface, but sooner."""
+    xyz_km = np.empty((3, len(lat_deg)), np.float32)
+    sines = _sines(np.asarray(lat_deg, np.float32), np.asarray(lon_deg, np.float32))
+    _fused_from_sines()(sines, list(xyz_km))
+    return xyz_km
 
 
 def band_area_km2(south_deg: Floats, north_deg: Floats, width_deg: float) -> Floats:

@@ -8,7 +8,8 @@ import numpy as np
 
 from engine.arrays import Floats, chunks
 from engine.distance import equivalent_distance, shortest_distance
-from engine.geodesy import geocentric_km
+from engine.fusing import fuse
+from engine.geodesy import sites_km
 from engine.method import Method
 from engine.sources import Source
 
@@ -40,21 +41,20 @@ def compute_shaking(
     measure = equivalent_distance if attenuation.equivalent_distance else shortest_distance
     distance_from, intensity_of = measure(source), method.intensity_relation.intensity
     mw, depth_km, event_type = method.mw_used(source.mw), source.depth_km, source.event_type
-    shaking = Shaking.empty(len(lat_deg))
-    for chunk in chunks(len(lat_deg)):
-        lat, lon, avs30 = (np.asarray(a[chunk], np.float32) for a in (lat_deg, lon_deg, avs30_m_s))
-        distance_km = distance_from(geocentric_km(lat, lon))
+
+    def formula(distance_km: Floats, avs30: Floats) -> list[Floats]:
+        """The fields of Shaking, in order."""
         log_pgv600 = attenuation.log_pgv600_cm_s(mw, depth_km, event_type, distance_km)
         log_pgv = log_pgv600 + amplification.log_factor(avs30)
-        pgv600_cm_s = np.exp(log_pgv600 * log(10))
-        part = Shaking(
-            distance_km=distance_km,
-            pgv600_cm_s=pgv600_cm_s,
-            pgv_cm_s=np.exp(log_pgv * log(10)),
-            intensity=intensity_of(log_pgv),
-            sigma_log10=attenuation.sigma_log10(event_type, distance_km, pgv600_cm_s),
-        )
-        shaking.put(chunk, part)
+        pgv600_cm_s, pgv_cm_s = np.exp(log_pgv600 * log(10)), np.exp(log_pgv * log(10))
+        sigma_log10 = attenuation.sigma_log10(event_type, distance_km, pgv600_cm_s)
+        return [distance_km, pgv600_cm_s, pgv_cm_s, intensity_of(log_pgv), sigma_log10]
+
+    shaking, fill = Shaking.empty(len(lat_deg)), fuse(formula, 2)
+    columns = [getattr(shaking, field.name) for field in fields(shaking)]
+    for chunk in chunks(len(lat_deg)):
+        distance_km = distance_from(sites_km(lat_deg[chunk], lon_deg[chunk]))
+        fill([distance_km, avs30_m_s[chunk]], [column[chunk] for column in columns])
     return shaking
 
 

@@ -178,3 +178,30 @@ def test_a_few_stations_even_in_one_place_give_a_finite_map(seed, count, togethe
     assert residuals.min() - 0.2 < mean[0] < residuals.max() + 0.2
     assert 0.01 < sigma[0] < 0.6
     assert np.isnan([mean[1], sigma[1]]).all()
+
+
+@pytest.mark.parametrize("wavelength_deg", [0.05, 1])
+def test_a_dense_map_is_corrected_as_the_textbook_formulas_say(wavelength_deg):
+    """Rasmussen & Williams (2006), equations 2.25 and 2.26, with every station at every place."""
+    random = np.random.default_rng(5)
+    lat, lon, avs30 = random.uniform((35, 139, 200), (36, 140.2, 700), (300, 3)).T
+    residuals = 0.3 * np.sin(lat / wavelength_deg) + random.normal(0, 0.05, 300)
+    fit = Correction(Residuals(lat, lon, avs30, residuals, np.zeros(300, bool)))
+    places = random.uniform((35.4, 139.4, 300), (35.8, 139.9, 600), (2500, 3)).T
+
+    def covariance(first, second):
+        gaps_km = geocentric_km(*first[:2])[:, :, None] - geocentric_km(*second[:2])[:, None]
+        ground = [np.log10(each[2]) - np.log10(avs30).mean() for each in (first, second)]
+        field = fit.field_log10**2 * np.exp(-np.linalg.norm(gaps_km, axis=0) / fit.range_km)
+        return field + 1 + 0.3**2 * np.outer(*ground)
+
+    stations = lat, lon, avs30
+    across = covariance(stations, places)
+    solved = np.linalg.solve(
+        covariance(stations, stations) + fit.noise_log10**2 * np.eye(300), across
+    )
+    prior = fit.field_log10**2 + 1 + (0.3 * (np.log10(places[2]) - np.log10(avs30).mean())) ** 2
+    correction, sigma = fit.at(*places)
+    assert correction == pytest.approx(residuals @ solved, abs=3e-5)
+    variance = prior - (across * solved).sum(axis=0) + fit.noise_log10**2
+    assert sigma == pytest.approx(np.sqrt(variance), abs=3e-5)

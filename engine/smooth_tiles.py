@@ -1,0 +1,59 @@
+"""Tiles of about 20 km, across which a smooth function is interpolated from a few nodes."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from engine.arrays import Floats, Ints, Mask
+
+_HEIGHT_DEG, _WIDTH_DEG = 1 / 6, 1 / 4  # two of the mesh's 10 km blocks each way
+_DEGREE = 6
+_NODES = chebyshev.chebpts1(_DEGREE + 1)  # from -1 to 1
+_FROM_NODES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
+_NEAR_HALF_WIDTHS = 3  # from the middle; a cusp any nearer would spoil the polynomial
+_FEWEST_PLACES = 2 * len(_NODES) ** 2  # for fewer, the nodes would cost more than they save
+
+
+@dataclass(frozen=True)
+class Tile:
+    lat_deg: float  # of its middle
+    lon_deg: float
+
+    @classmethod
+    def around(cls, lat_deg: float, lon_deg: float) -> Self:
+        """The tile that holds a place."""
+        return cls(
+            (lat_deg // _HEIGHT_DEG + 0.5) * _HEIGHT_DEG, (lon_deg // _WIDTH_DEG + 0.5) * _WIDTH_DEG
+        )
+
+    def _half_widths(self, lat_deg: Floats, lon_deg: Floats) -> tuple[Floats, Floats]:
+        return 2 * (lat_deg - self.lat_deg) / _HEIGHT_DEG, 2 * (lon_deg - self.lon_deg) / _WIDTH_DEG
+
+    def is_near(self, lat_deg: Floats, lon_deg: Floats) -> Mask:
+        """Which places are so near that the distance from them is not smooth across the tile."""
+        return np.abs(self._half_widths(lat_deg, lon_deg)).max(axis=0) < _NEAR_HALF_WIDTHS
+
+    def nodes(self) -> tuple[Floats, Floats]:
+        """The latitude and longitude of each node."""
+        north, east = np.reshape(np.meshgrid(_NODES, _NODES, indexing="ij"), (2, -1))
+        return self.lat_deg + north * _HEIGHT_DEG / 2, self.lon_deg + east * _WIDTH_DEG / 2
+
+    def shares(self, lat_deg: Floats, lon_deg: Floats) -> Floats:
+        """A row for each place in the tile: the share that each node's value has in its own."""
+        north, east = (
+            chebyshev.chebvander(along, _DEGREE) @ _FROM_NODES
+            for along in self._half_widths(lat_deg, lon_deg)
+        )
+        return (north[:, :, None] * east[:, None, :]).reshape(len(north), -1)
+
+
+def crowded_tiles(lat_deg: Floats, lon_deg: Floats) -> tuple[list[Ints], Ints]:
+    """The indices of the places in each tile that has many, and the indices of all the others."""
+    tile = (lat_deg // _HEIGHT_DEG * 10_000 + lon_deg // _WIDTH_DEG).astype(np.int64)
+    order = np.argsort(tile, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(tile[order])) + 1)
+    few = [group for group in groups if len(group) < _FEWEST_PLACES]
+    crowded = [group for group in groups if len(group) >= _FEWEST_PLACES]
+    return crowded, np.concatenate([order[:0], *few])
