@@ -52,7 +52,7 @@ def compute_shaking(
 
     shaking, fill = Shaking.empty(len(lat_deg)), fuse(formula, 2)
     columns = [getattr(shaking, field.name) for field in fields(shaking)]
-    for chunk in chunks(len(lat_deg)):
+    for chunk in chunks(len(lat_deg), 65_536):
         distance_km = distance_from(sites_km(lat_deg[chunk], lon_deg[chunk]))
         fill([distance_km, avs30_m_s[chunk]], [column[chunk] for column in columns])
     return shaking
