@@ -65,6 +65,7 @@ class FrozenObservation(TypedDict):
     avs30_basis: str
     pgv_cm_s: float | None
     intensity: float | None
+    intensity_class: NotRequired[str]  # only if it has neither of those
 
 
 class FrozenLayers(TypedDict):
@@ -101,6 +102,23 @@ class FrozenWaves(TypedDict):
     layers: FrozenLayers
     case: FrozenCase
     model: FrozenVelocityModel
+
+
+class FrozenCalibration(TypedDict):
+    """A learned calibration. Only its terms decide the figures."""
+
+    name: str
+    terms: dict[str, Any]  # see engine.learning.terms.LearnedTerms
+    about: dict[str, Any]  # see scenarios.models.learned.About
+
+
+class FrozenSediments(TypedDict):
+    """The velocity model of a term for deep sediments. A 3-D one's depths are kept with the run."""
+
+    model: FrozenVelocityModel
+    digest: str
+    vs_m_s: list[float]
+    flat_top_m: list[float]
 
 
 class FrozenMap(TypedDict):
@@ -156,6 +174,15 @@ class Snapshot:
     observations: list[FrozenObservation] = field(default_factory=list)
     waves: FrozenWaves | None = None
     imported: FrozenMap | None = None
+    calibration: FrozenCalibration | None = None
+    sediments: FrozenSediments | None = None
+
+    def added_terms(self) -> tuple[object, object]:
+        """What decides the terms that are added to its method, without their names."""
+        return (
+            self.calibration and self.calibration["terms"],
+            self.sediments and {n: v for n, v in self.sediments.items() if n != "model"},
+        )
 
     def damage_model(self) -> DamageModel:
         assert self.damage
@@ -199,7 +226,16 @@ class Snapshot:
         )
 
 
-_STORED_AS_THEY_ARE = ("damage", "consequences", "earthquake", "observations", "waves", "imported")
+_STORED_AS_THEY_ARE = (
+    "damage",
+    "consequences",
+    "earthquake",
+    "observations",
+    "waves",
+    "imported",
+    "calibration",
+    "sediments",
+)
 
 
 def format_of(stored: dict[str, Any]) -> int:

@@ -25,14 +25,9 @@ _SOURCE_FIELDS: dict[str, dict[str, Any]] = {
     "shaking_map": {"shaking_map": None},
     "maximum": {"faults": [], "within_km": None, "beneath": False},
 }
-METHOD_FIELDS = (
-    "preset",
-    "attenuation",
-    "amplification",
-    "fitted_amplification",
-    "intensity",
-    "cap_mw",
-)
+PRESET_FIELDS = ("preset",)
+FORMULA_FIELDS = ("attenuation", "amplification", "fitted_amplification", "intensity", "cap_mw")
+METHOD_FIELDS = (*PRESET_FIELDS, *FORMULA_FIELDS)
 WAVE_FIELDS = ("case", "velocity_model", "sites", *WAVE_NUMBERS)
 _NAMING = (
     "fault",

@@ -102,6 +102,10 @@ class ShakingKind(ABC):
     def add_stored_inputs(self, run: Run, stored: Values, inputs: FrozenInputs) -> None:  # noqa: B027
         """Add the same to a finished run's inputs, from what the run stored."""
 
+    def decisive_parts(self, run: Run, inputs: FrozenInputs) -> dict[str, Any]:
+        """JSON for whatever else decides its figures, to extend the checksum. Usually nothing."""
+        return {}
+
     @abstractmethod
     def compute(self, run: Run, inputs: FrozenInputs, progress: Progress) -> Outcome:
         """The shaking, from the snapshot and the inputs alone. It has `intensity` and `pgv`."""
