@@ -16,7 +16,8 @@ from scenarios.areas import describe_area
 from scenarios.forms.scenario import (
     BENEATH_FIELDS,
     DAMAGE_FIELDS,
-    METHOD_FIELDS,
+    FORMULA_FIELDS,
+    PRESET_FIELDS,
     WAVE_FIELDS,
     ScenarioForm,
 )
@@ -77,12 +78,17 @@ class ScenarioAdmin(PagesAdmin):
             ),
             (
                 _("Method of calculation"),
-                {"fields": ("preset", *(WAVE_FIELDS if editable else ["case", "velocity_model"]))},
+                {
+                    "fields": (
+                        *PRESET_FIELDS,
+                        *(WAVE_FIELDS if editable else ["case", "velocity_model"]),
+                    )
+                },
             ),
             (
                 _("Formulas one by one (for specialists)"),
                 {
-                    "fields": METHOD_FIELDS[1:],
+                    "fields": FORMULA_FIELDS,
                     "classes": () if obj and obj.method() != PRESETS[obj.preset] else ["collapse"],
                 },
             ),

@@ -12,7 +12,7 @@ from core.api import Endpoint, number
 from ground.areas import parse_box
 from imports.formats import values
 from scenarios.api.runs import RunSerializer
-from scenarios.forms.scenario import BENEATH_FIELDS, DAMAGE_FIELDS, WAVE_FIELDS
+from scenarios.forms.scenario import BENEATH_FIELDS, DAMAGE_FIELDS, METHOD_FIELDS, WAVE_FIELDS
 from scenarios.models import Scenario
 from scenarios.options import SETTINGS
 from scenarios.runs.start import estimate_scenario, start_run
@@ -55,8 +55,9 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
         model = Scenario
         fields = (
             *("id", "name", "purpose", "fault", "earthquake", "condition", "faults", "within_km"),
-            *("area_codes", "box_deg", "mesh", "ground", "preset", "attenuation", "amplification"),
-            *("fitted_amplification", "intensity", "cap_mw", "updated_at"),
+            *("area_codes", "box_deg", "mesh", "ground"),
+            *METHOD_FIELDS,
+            "updated_at",
             *("shaking_map", "settings"),
             *BENEATH_FIELDS,
             *DAMAGE_FIELDS,

@@ -72,6 +72,8 @@ def input_files(run: Run) -> list[InputFile]:
     parts: list[Any] = [run.frozen.origin]
     if waves := run.frozen.waves:
         parts += [waves["case"], waves["model"]]
+    if sediments := run.frozen.sediments:
+        parts.append(sediments["model"])
     files = (file for part in (*parts, *run.provenance.values()) for file in part["files"])
     return list({file["sha256"] + file["name"]: file for file in files}.values())
 

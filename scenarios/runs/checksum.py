@@ -70,6 +70,8 @@ def checksum_of(run: Run, inputs: FrozenInputs, consequences: list[Consequence])
             if each.key != FORMAT_1_CONSEQUENCES.get(each.name)
         },
     }
+    if parts := kind_of(run).decisive_parts(run, inputs):
+        newer["shaking"] = parts
     needed = {*kind_of(run).decisive_cells}
     for consequence in consequences:
         needed |= {*consequence.needs, *consequence.uses}

@@ -35,6 +35,7 @@ def _decisive_parts(snapshot: Snapshot) -> dict[str, object]:
         _("Method of calculation"): (
             snapshot.method,
             snapshot.procedures,
+            snapshot.added_terms(),
             waves.get("settings"),
             waves.get("sites"),
         ),
