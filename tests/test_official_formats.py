@@ -86,7 +86,7 @@ def test_the_rest_of_jshis_download_is_passed_over_with_one_note(staff):
 def test_jshis_own_download(real_data):
     job = import_paths("faults", [real_data / "national" / "P-Y2017-PRM.zip"])
     [note] = job.report["warnings"]
-    assert "111 files" in note["text"]["en"]
+    assert "108 files" in note["text"]["en"]
     assert Fault.objects.filter(code__in=["F007701", "G030001", "ASNKT", "ANN10"]).count() == 4
 
 

@@ -24,7 +24,7 @@ __all__ = ["BLANK", "LAT", "LON", "NO_ROWS", "Column", "Layout", "Record", "Tabl
 
 BLANK = _("This is blank. Enter a value.")
 NO_ROWS = _("There are no rows of data below the header.")
-_PLACE_COLUMNS = ("lat", "lon", "mesh_code")
+_PLACE_COLUMNS = ("lat", "lon", "lat1", "lon1", "mesh_code")  # lat1 is a plane's first corner
 _SURE_MARK = re.compile(r"-9{3,}(\.[09]*)?|9{3,}\.9+0*|9{4,}(\.0*)?")
 _LIKELY_MARK = re.compile(r"999(\.0*)?|-?99\.9+0*")
 
@@ -77,16 +77,16 @@ class Record:
                 self.refuse(name, BLANK)
         return all(self[name] is not None for name in names)
 
-    def position(self) -> tuple[float, float] | None:
+    def position(self, lat: str = "lat", lon: str = "lon") -> tuple[float, float] | None:
         """Latitude and longitude in JGD, or None if they were refused."""
-        if not self.require("lat", "lon"):
+        if not self.require(lat, lon):
             return None
-        table, position = self.table, (self["lat"], self["lon"])
+        table, position = self.table, (self[lat], self[lon])
         try:
             values.check_position(*position)
         except Refusal as refusal:
-            self.refused.add("lat")
-            table.reading.refuse(self.place("lat", "lon"), refusal.message)
+            self.refused.add(lat)
+            table.reading.refuse(self.place(lat, lon), refusal.message)
             return None
         if table.in_tokyo_datum if self.tokyo_datum is None else table.shifts(self.tokyo_datum):
             lat_deg, lon_deg = tokyo_to_jgd(*position)

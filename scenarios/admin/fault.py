@@ -3,11 +3,13 @@ from typing import Any
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import FloatField, QuerySet
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast, Coalesce
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -17,11 +19,18 @@ from engine.messages import Refusal
 from engine.sources import stray_planes
 from imports.fields import position_in
 from imports.formats import limits
-from scenarios.faults import refresh_footprint
+from scenarios.admin.fault_choice import FaultChoices
+from scenarios.faults import probabilities, refresh_footprint
 from scenarios.forms.fault import FaultForm, PlaneForm, PlaneFormSet, plane_between, preview
-from scenarios.forms.fault_from_length import FaultFromLengthForm
+from scenarios.forms.fault_from_corners import FaultFromCornersForm
+from scenarios.forms.fault_from_length import FaultFromLengthForm, NewFaultForm
 from scenarios.maps.sources import source_shapes
 from scenarios.models import Fault, FaultPlane
+
+# An unknown probability sorts below every other.
+_BY_PROBABILITY = Coalesce(
+    "probability_30y", Cast(KT("published_probabilities__0__probability_30y"), FloatField()), -1.0
+)
 
 
 class PlaneInline(PartInline):
@@ -39,11 +48,19 @@ class FaultAdmin(PagesAdmin):
     change_form_template = "scenarios/fault_form.html"
     form = FaultForm
     inlines = (PlaneInline,)
-    list_display = ("code", "name", "magnitude", "event_type", "shape", "new_scenario")
+    list_display = (
+        "code",
+        "name",
+        "magnitude",
+        "event_type",
+        "shape",
+        "probability",
+        "new_scenario",
+    )
     list_display_links = ("code", "name")
     list_filter = ("event_type",)
-    search_fields = ("code", "name")
-    readonly_fields = ("mj",)
+    search_fields = ("code", "name", "english_name")
+    readonly_fields = ("mj", "english_name", "published")
     actions = ("maximum_map",)
 
     def get_fields(self, request: HttpRequest, obj: Fault | None = None) -> Any:
@@ -52,11 +69,14 @@ class FaultAdmin(PagesAdmin):
         return (
             "code",
             "name",
+            *(["english_name"] if obj and obj.english_name not in ("", obj.name) else []),
             magnitude,
             ("event_type", "shape"),
             place,
             "depth_km",
+            *(["published"] if obj and obj.published_probabilities else []),
             "probability_30y",
+            "probability_source",
             "notes",
         )
 
@@ -66,6 +86,18 @@ class FaultAdmin(PagesAdmin):
     @admin.display(description="Mw", ordering="mw")
     def magnitude(self, fault: Fault) -> str:
         return str(round(fault.mw, 2))
+
+    @admin.display(description=_("Probability in 30 years"), ordering=_BY_PROBABILITY)
+    def probability(self, fault: Fault) -> str | None:
+        if not (known := probabilities.probabilities_of(fault)):
+            return None
+        words = probabilities.figure(known[0]), probabilities.basis(known[0])
+        return format_html('{}<br><small class="quiet-text">{}</small>', *words)
+
+    @admin.display(description=_("Probability in 30 years"))
+    def published(self, fault: Fault) -> str:
+        lines = ([probabilities.describe(each)] for each in fault.published_probabilities)
+        return format_html_join("", "<div>{}</div>", lines)
 
     @admin.display(description="")
     def new_scenario(self, fault: Fault) -> str:
@@ -105,27 +137,45 @@ class FaultAdmin(PagesAdmin):
         return [
             self.route("preview/", require_POST(self.preview_view), "preview"),
             self.route("from-length/", self.from_length_view, "from_length"),
+            self.route("from-corners/", self.from_corners_view, "from_corners"),
+            self.route("choices/", FaultChoices.as_view(admin_site=self.admin_site), "choices"),
             self.route("plane/", self.plane_view, "plane"),
             *super().get_urls(),
         ]
 
-    def from_length_view(self, request: HttpRequest) -> HttpResponse:
+    def _new_fault_page(
+        self, request: HttpRequest, form: NewFaultForm, **context: Any
+    ) -> HttpResponse:
         if not self.has_add_permission(request):
             raise PermissionDenied
-        form = FaultFromLengthForm(request.POST or None)
-        if form.is_valid():
-            with transaction.atomic():
-                return redirect("admin:scenarios_fault_change", form.save().pk)
-        introduction = _(
-            "The magnitude, depth and width follow the Cabinet Office's guide. "
-            "You can change each of them afterwards."
-        )
-        return self.page(
+        if not form.is_valid():
+            return self.page(request, "core/form_page.html", form=form, **context)
+        with transaction.atomic():
+            fault = form.save()
+        for _index, warning in stray_planes(fault.source().planes):
+            messages.warning(request, translate(warning))
+        return redirect("admin:scenarios_fault_change", fault.pk)
+
+    def from_length_view(self, request: HttpRequest) -> HttpResponse:
+        return self._new_fault_page(
             request,
-            "core/form_page.html",
+            FaultFromLengthForm(request.POST or None),
             title=_("Fault from its length alone"),
-            introduction=introduction,
-            form=form,
+            introduction=_(
+                "The magnitude, depth and width follow the Cabinet Office's guide. "
+                "You can change each of them afterwards."
+            ),
+        )
+
+    def from_corners_view(self, request: HttpRequest) -> HttpResponse:
+        return self._new_fault_page(
+            request,
+            FaultFromCornersForm(request.POST or None),
+            title=_("Fault from its corners"),
+            introduction=_(
+                "The strike, dip, length and width are worked out. Corners that are not those of "
+                "rectangles are stored as a set of points that covers them."
+            ),
         )
 
     def preview_view(self, request: HttpRequest) -> HttpResponse:

@@ -38,6 +38,7 @@ class FaultForm(forms.ModelForm[Fault]):
             "lon_deg",
             "depth_km",
             "probability_30y",
+            "probability_source",
             "notes",
         )
 
@@ -61,6 +62,8 @@ class FaultForm(forms.ModelForm[Fault]):
                 data[name] = None
         if data.get("mw") != self.instance.mw:
             self.instance.mj = None
+        if "event_type" in self.changed_data:
+            self.instance.type_is_guessed = False
         return super().clean() or data
 
 

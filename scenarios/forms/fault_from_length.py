@@ -16,9 +16,22 @@ from scenarios.faults import store_fault
 from scenarios.models import Fault
 
 
-class FaultFromLengthForm(forms.Form):
+class NewFaultForm(forms.Form):
+    """A form that works out a new fault's planes from something else."""
+
     code = ParsedField(values.code, size=20, label=_("Code"))
     name = ParsedField(values.name, size=40, label=_("Name"))
+
+    def clean_code(self) -> str:
+        if Fault.objects.filter(code=self.cleaned_data["code"]).exists():
+            raise forms.ValidationError(_("A fault has this code already. Choose another."))
+        return str(self.cleaned_data["code"])
+
+    def save(self) -> Fault:
+        raise NotImplementedError
+
+
+class FaultFromLengthForm(NewFaultForm):
     lat_deg = ParsedField(values.degrees, label=_("latitude"))
     lon_deg = ParsedField(
         values.degrees, label=_("longitude"), help_text=_("Where the trace starts.")
@@ -48,11 +61,6 @@ class FaultFromLengthForm(forms.Form):
             "The guide takes it from the depth of the Conrad discontinuity. 18 km is assumed."
         ),
     )
-
-    def clean_code(self) -> str:
-        if Fault.objects.filter(code=self.cleaned_data["code"]).exists():
-            raise forms.ValidationError(_("A fault has this code already. Choose another."))
-        return str(self.cleaned_data["code"])
 
     def clean(self) -> dict[str, Any]:
         check_form_position(self)

@@ -2,7 +2,7 @@ from dataclasses import fields
 from typing import ClassVar
 
 from django.contrib.gis.db import models
-from django.db.models import Q
+from django.db.models import JSONField, Q, Value
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -26,6 +26,13 @@ class Fault(models.Model):
 
     code = models.CharField(_("fault code"), max_length=50, unique=True)
     name = models.CharField(_("fault name"), max_length=200)
+    english_name = models.CharField(
+        _("name in J-SHIS's English files"),
+        max_length=200,
+        default="",
+        db_default="",
+        editable=False,
+    )
     mw = models.FloatField(_("moment magnitude (Mw)"))
     event_type = models.CharField(
         _("earthquake type"), max_length=12, choices=EVENT_TYPE_LABELS, default="crustal"
@@ -45,7 +52,30 @@ class Fault(models.Model):
         _("probability in 30 years (0 to 1)"),
         null=True,
         blank=True,
-        help_text=_("As published, such as 0.03 for 3 percent. No calculation uses it."),
+        help_text=_(
+            "Only if you take another figure than J-SHIS's, or it has none: 0.03 for 3 percent. "
+            "No calculation uses it."
+        ),
+    )
+    probability_source = models.CharField(
+        _("source and date of that probability"),
+        max_length=200,
+        blank=True,
+        default="",
+        db_default="",
+    )
+    # Each a scenarios.faults.probabilities.Probability. The first is the one to show.
+    published_probabilities = models.JSONField(
+        _("published probabilities"),
+        default=list,
+        db_default=Value([], JSONField()),
+        editable=False,
+    )
+    type_is_guessed = models.BooleanField(
+        _("its type is a guess"), default=False, db_default=False, editable=False
+    )
+    is_scaled = models.BooleanField(
+        _("scaled from a magnitude"), default=False, db_default=False, editable=False
     )
     notes = models.TextField(_("notes"), blank=True)
     # Derived: the rupture seen from above.
@@ -56,6 +86,14 @@ class Fault(models.Model):
 
     HISTORY_WORDS: ClassVar = {
         "points": _("Points of the source"),
+        "probability_30y": _("Probability in 30 years"),
+        "epoch": _("reference date"),
+        "case": _("case of the probability"),
+        "average": _("average case"),
+        "maximum": _("maximum case"),
+        "group": _("group of cases"),
+        "alone": _("breaking by itself"),
+        "import_id": _("import"),
     }
 
     class Meta:

@@ -15,6 +15,7 @@ from engine.messages import Message, Refusal
 from engine.messages import Message as _
 from engine.sources import EventType, Plane, Point, Source
 from imports.formats import values
+from imports.formats.faults.names import japanese_name
 from imports.formats.faults.record import FaultRecord
 from imports.formats.reading import Place, Reading
 from imports.formats.sheets import Row, Sheet
@@ -176,7 +177,16 @@ def _fault(block: _Block, setting: Setting, reading: Reading) -> FaultRecord | N
         )
         source = Source(mw, event_type, planes)
     places = tuple(place for place, _cells in block.parts if not is_points)
-    return FaultRecord(code, name or code, source, block.place.at(value=code), places, mj=mj)
+    return FaultRecord(
+        code,
+        japanese_name(code, name) or name or code,
+        source,
+        block.place.at(value=code),
+        places,
+        mj=mj,
+        english_name=name if name.isascii() else "",
+        from_jshis=True,
+    )
 
 
 def _sections(sheet: Sheet, reading: Reading) -> list[tuple[_Block, list[_Block]]]:

@@ -1,16 +1,17 @@
-"""The plain fault table: a row for each plane, or for each point of a source without planes."""
+"""The plain fault table: a row for each plane, for each corner of one, or for each point."""
 
 from collections.abc import Iterator
 from typing import Any
 
+from engine.corners import Quadrilateral, quadrilaterals, source_from_corners
 from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.sources import EventType, Plane, Point, Source
-from imports.formats import values
+from imports.formats import limits, values
 from imports.formats.faults import bearings
-from imports.formats.faults.record import FaultRecord
+from imports.formats.faults.record import TOO_MANY_PARTS, FaultRecord
 from imports.formats.reading import Reading
-from imports.formats.sheets import Sheet
+from imports.formats.sheets import Row, Sheet
 from imports.formats.table import LAT, LON, NO_ROWS, Column, Layout, Record, Table
 
 LAYOUT = Layout(
@@ -61,8 +62,39 @@ LAYOUT = Layout(
         "width_km", ("幅", "断層幅", "断層モデル幅", "断層モデル幅Wmodel", "width"), values.WIDTH_KM
     ),
     Column("depth_km", ("震源深さ", "深さ", "震源の深さ", "depth"), values.DEPTH_KM),
+    Column("corner", ("頂点", "頂点番号", "隅", "四隅", "端点", "vertex"), values.name),
+    Column("plane", ("面番号", "断層面", "断層面番号", "セグメント", "segment"), values.name),
+)
+_CORNER_NUMBERS = "1234"
+
+
+def _corner_column(name: str, number: str, words: tuple[str, ...], parse: Any) -> Column:
+    headings = (
+        heading
+        for word in (*words, name)
+        for heading in (f"{word}{number}", f"頂点{number}{word}", f"corner{number}{word}")
+    )
+    return Column(f"{name}{number}", tuple(headings), parse, required=True)
+
+
+# A row for each plane, with its four corners side by side.
+CORNERS_LAYOUT = Layout(
+    *LAYOUT.columns[:4],
+    *(
+        column
+        for number in _CORNER_NUMBERS
+        for column in (
+            _corner_column("lat", number, ("緯度", "北緯", "latitude"), values.degrees),
+            _corner_column("lon", number, ("経度", "東経", "longitude"), values.degrees),
+            _corner_column("depth", number, ("深さ", "深度", "depth_km"), values.DEPTH_KM),
+        )
+    ),
 )
 _SHAPE = ("strike", "dip", "length_km", "width_km")
+_FOUR_POINTS = _(
+    "These four rows were read as four points, with nothing between them. If they are the corners "
+    "of a plane, add a column “corner” (頂点) that numbers them."
+)
 
 
 def _shared(records: list[Record], name: str) -> Any:
@@ -139,35 +171,88 @@ def _points(records: list[Record]) -> tuple[Point, ...]:
     return tuple(points)
 
 
+def _corners_in_row(record: Record) -> list[Point]:
+    corners = []
+    for number in _CORNER_NUMBERS:
+        position = record.position(f"lat{number}", f"lon{number}")
+        if record.require(f"depth{number}") and position:
+            corners.append(Point(*position, record[f"depth{number}"]))
+    return corners
+
+
+def _outlines(records: list[Record]) -> list[tuple[Record, list[Point]]]:
+    """Return each plane's first row and corners. Unless rows name their plane, four make one."""
+    if records[0].table.layout is CORNERS_LAYOUT:
+        return [(record, _corners_in_row(record)) for record in records]
+    by_plane: dict[object, list[Record]] = {}
+    plane = None
+    for index, record in enumerate(records):
+        plane = record["plane"] or plane  # a merged cell gives it once
+        by_plane.setdefault(plane or index // 4, []).append(record)
+    return [(own[0], list(_points(own))) for own in by_plane.values()]
+
+
+def _quadrilaterals(records: list[Record]) -> list[Quadrilateral]:
+    outlines = _outlines(records)
+    if sum(len(corners) // 2 - 1 for _first, corners in outlines) > limits.PLANES_PER_FAULT:
+        records[0].refuse("code", TOO_MANY_PARTS)
+    parts = []
+    for first, corners in outlines if all(record.sound for record in records) else ():
+        try:
+            parts += quadrilaterals(corners)
+        except Refusal as refusal:
+            first.refuse("code", refusal.message)
+    return parts
+
+
 def _fault(code: str, records: list[Record]) -> FaultRecord | None:
     first = records[0]
     name, mw, event_type = (_shared(records, column) for column in ("name", "mw", "type"))
     if mw is None:
         first.require("mw")
     has_planes = any(not values.is_blank(r.text(column)) for r in records for column in _SHAPE)
+    has_corners = not has_planes and (
+        first.table.layout is CORNERS_LAYOUT or any(record["corner"] for record in records)
+    )
     planes = _planes(records) if has_planes else ()
-    points = () if has_planes else _points(records)
+    parts = _quadrilaterals(records) if has_corners else []
+    points = () if has_planes or has_corners else _points(records)
     depth_km = _shared(records, "depth_km") if has_planes else None
     if not all(record.sound for record in records):
         return None
     if event_type is None:
+        event_type = EventType.CRUSTAL
         first.table.reading.warn(
             first.place("code"), _("No earthquake type is given, so it is taken as crustal.")
+        )
+    if len(points) == 4:
+        first.table.reading.warn(first.place("code"), _FOUR_POINTS)
+    if has_corners:
+        source = source_from_corners(parts, mw, event_type)
+        places = (first.place("code"),) * len(source.planes)
+        return FaultRecord(
+            code, name or code, source, first.place("code"), places, from_corners=True
         )
     return FaultRecord(
         code=code,
         name=name or code,
-        source=Source(mw, event_type or EventType.CRUSTAL, planes, points, depth_km),
+        source=Source(mw, event_type, planes, points, depth_km),
         place=first.place("code"),
         plane_places=tuple(record.place("lat", "lon") for record in records if planes),
         rakes_deg=tuple(record["rake"] for record in records if planes),
     )
 
 
+def fit(head: list[Row]) -> float:
+    """How well a sheet fits the table, in either of its forms."""
+    return 1 if CORNERS_LAYOUT.fit(head) >= 1 else LAYOUT.fit(head)
+
+
 def read(sheet: Sheet, reading: Reading) -> Iterator[FaultRecord]:
     by_code: dict[str, list[Record]] = {}
     code = None
-    for record in Table(sheet, LAYOUT, reading).records():
+    layout = CORNERS_LAYOUT if CORNERS_LAYOUT.fit(sheet.head) >= 1 else LAYOUT
+    for record in Table(sheet, layout, reading).records():
         # A row with no code, name or Mw is the lower part of a merged cell: the same fault.
         continues = code and all(record[column] is None for column in ("code", "name", "mw"))
         if not continues:

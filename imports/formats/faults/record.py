@@ -31,3 +31,6 @@ class FaultRecord:
     rakes_deg: tuple[float | None, ...] = ()  # one for each plane, where the format has them
     mj: float | None = None  # the JMA magnitude that Mw was converted from
     cases: tuple[CaseRecord, ...] = ()  # with these, the planes are only there to carry them
+    english_name: str = ""  # as J-SHIS's English files give it
+    from_jshis: bool = False
+    from_corners: bool = False

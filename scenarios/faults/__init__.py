@@ -54,6 +54,7 @@ def store_fault(fault: Fault, record: FaultRecord, origin: Import | None) -> Non
     """Make a new or existing fault what the record says."""
     source = record.source
     fault.code, fault.name, fault.origin = record.code, record.name, origin
+    fault.english_name = record.english_name or fault.english_name
     fault.mw, fault.mj, fault.event_type = source.mw, record.mj, source.event_type.value
     fault.lat_deg, fault.lon_deg, fault.depth_km = None, None, source.stated_depth_km
     fault.shape, fault.points = Fault.Shape.PLANES, []
