@@ -48,9 +48,9 @@ def _rank(hole: Borehole) -> Basis:
 
 
 def _boreholes(least_depth_m: float) -> Iterator[MeasuredSite]:
-    usable = Borehole.objects.filter(depth_m__gte=least_depth_m, exclusion="").exclude(
-        avs30_m_s=None
-    )
+    usable = Borehole.objects.filter(
+        depth_m__gte=least_depth_m, exclusion="", is_sample=False
+    ).exclude(avs30_m_s=None)
     # A log that was published twice is still one piece of evidence.
     same = ("name", "lat_deg", "lon_deg", "depth_m", "avs30_m_s")
     firsts = usable.order_by(*same, "id").distinct(*same)

@@ -53,6 +53,8 @@ class Recognition:
     # For a reader whose layout declares no columns: the headings that it knows. The heading that
     # the user chooses for one of them is replaced by it.
     renamed_columns: tuple[str, ...] = ()
+    # Tells a file of another kind, or of none, that this kind reads too when it comes with its own.
+    companion: Callable[[InputFile, list[InputFile], Reading], bool] | None = None
 
 
 class Label(Message):
@@ -87,6 +89,8 @@ class Kind:
     recognition: Recognition = Recognition()
     # Given what `read` now makes of an earlier import's files, what that import stored otherwise.
     compare_with_stored: Callable[[Any, Import, Reading], Sequence[Misread]] | None = None
+    # At an upgrade, adds to the stored rows what earlier versions did not read.
+    complete_stored: Callable[[], None] | None = None
 
 
 class AnyKind:

@@ -21,7 +21,7 @@ from engine.messages import Refusal
 from imports import file_store
 from imports.formats.reading import InputRefused, Reading
 from imports.models import READERS_VERSION, Change, Import, Misreading
-from imports.parts import Parts
+from imports.parts import Part, Parts
 from imports.registry import KINDS, Misread, Saved
 
 CORRECTS = "corrects"  # the option of an import that reads an earlier one again: that one's id
@@ -40,15 +40,31 @@ def _misread_by(job: Import, data: Any, reading: Reading) -> Sequence[Misread]:
     return compare(data, job, reading) if compare else []
 
 
-def _read_again(job: Import) -> Sequence[Misread]:
-    """What today's readers make otherwise of an import's files, less any that they refuse."""
+def _parts_read_again(job: Import) -> list[Part]:
+    """An import's files as today's readers take them, less any that they refuse."""
     with tempfile.TemporaryDirectory(prefix="yuremap-") as folder:
         files = file_store.written_out(job.files.select_related("kept"), Path(folder))
         reader = Import(kind=job.kind, options=job.options | {"skip_bad": True})
         parts = Parts(reader, files, Path(folder), lambda _share: None)
         parts.sort()
         parts.read()
-        return [each for part in parts.parts for each in _misread_by(job, part.data, part.reading)]
+        return parts.parts
+
+
+def _read_again(job: Import) -> Sequence[Misread]:
+    """What today's readers make otherwise of an import's files."""
+    parts = _parts_read_again(job)
+    return [each for part in parts for each in _misread_by(job, part.data, part.reading)]
+
+
+def read_kept_files(job: Import) -> list[Any]:
+    """What its kind's reader now returns for an import's files; nothing if it can't read them."""
+    try:
+        with transaction.atomic():
+            return [part.data for part in _parts_read_again(job)]
+    except Exception:  # an upgrade must not fail over a file that was imported long ago
+        logger.exception("Import %s could not be read again", job.pk)
+        return []
 
 
 def _stored(job: Import, misread: Misread) -> Misreading:
@@ -62,7 +78,13 @@ def _stored(job: Import, misread: Misread) -> Misreading:
 
 
 def find_misreadings() -> None:
-    """Read the files of each import that older readers took, and list what would now differ."""
+    """Read the files of each import that older readers took, and list what would now differ.
+
+    First, each kind adds to its stored rows what those readers passed over.
+    """
+    for kind in KINDS.values():
+        if kind.complete_stored:
+            kind.complete_stored()
     kinds = [name for name, kind in KINDS.items() if kind.compare_with_stored]
     older = Import.objects.filter(readers_version__lt=READERS_VERSION)
     for job in older.filter(kind__in=kinds, status=Import.Status.DONE, dry_run=False).order_by(

@@ -70,6 +70,21 @@ class Interval:
     vs_m_s: float
 
 
+@dataclass(frozen=True)
+class SoilTest:
+    """What a laboratory found of the sample from one depth. What it did not test is None."""
+
+    depth_m: float
+    fines_percent: float | None = None
+    plasticity_index: float | None = None  # 0 if it is not plastic
+    d50_mm: float | None = None
+    unit_weight_kn_m3: float | None = None
+
+    @property
+    def has_results(self) -> bool:
+        return self != SoilTest(self.depth_m)
+
+
 def avs30_m_s(profile: list[Interval]) -> float | None:
     """Each interval also fills any gap above it, and the deepest goes on to 30 m."""
     if not profile or profile[-1].bottom_m < LEAST_DEPTH_M:
@@ -104,6 +119,8 @@ class Log:
     layers: tuple[Layer, ...] = ()
     tests: tuple[Blows, ...] = ()
     measured: tuple[Interval, ...] = ()
+    water_m: float | None = None  # below the surface; a dry hole has its own depth
+    soil_tests: tuple[SoilTest, ...] = ()
 
     def _vs_m_s(self, test: Blows) -> float:
         names = [layer.name for layer in self.layers if layer.bottom_m > test.depth_m]
@@ -207,10 +224,11 @@ class Log:
     def essence(self) -> "Log":
         """Return what stays the same for one file, whichever release of the reader read it.
 
-        Releases differ on tests without blows, and on the unit of penetration.
+        Releases differ on tests without blows, on the unit of penetration, and on whether they
+        read the water level and the soil tests.
         """
         struck = tuple(Blows(test.depth_m, test.count) for test in self.tests if test.count)
-        return replace(self, tests=struck)
+        return replace(self, tests=struck, water_m=None, soil_tests=())
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -225,4 +243,6 @@ class Log:
             tuple(Layer(**row) for row in data["layers"]),
             tuple(Blows(**row) for row in data["tests"]),
             tuple(Interval(**row) for row in data["measured"]),
+            data.get("water_m"),
+            tuple(SoilTest(**row) for row in data.get("soil_tests", ())),
         )

@@ -1,5 +1,6 @@
 """Imports of borehole logs."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -7,13 +8,15 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
+from core.history import acting_as
 from engine.messages import Message as _
+from engine.site.borehole import Log
 from ground.models import Borehole
 from imports.formats.boreholes import BoreholeRecord, plain, read_boreholes, recognises
 from imports.formats.reading import Reading
 from imports.models import Import
 from imports.registry import Kind, Misread, Recognition, Saved, Template
-from imports.rereading import changes_since
+from imports.rereading import changes_since, read_kept_files
 
 
 def _facts(record: BoreholeRecord, reading: Reading) -> dict[str, Any]:
@@ -79,6 +82,28 @@ def _store(hole: Borehole, record: BoreholeRecord, facts: dict[str, Any], job: I
     return hole
 
 
+def _with_water_and_tests(log: Log, other: Log) -> Log:
+    """A log, with the water level and the soil tests of another where it has none itself."""
+    water_m = other.water_m if log.water_m is None else log.water_m
+    return replace(log, water_m=water_m, soil_tests=log.soil_tests or other.soil_tests)
+
+
+@acting_as("upgrade")
+def _add_water_levels() -> None:
+    """Give the holes that an earlier version stored their water levels and soil tests."""
+    if not (earlier := Borehole.objects.filter(slices=None)).exists():
+        return
+    for job in Import.objects.filter(pk__in=earlier.values("origin")):
+        read = {each.identity: each.log for part in read_kept_files(job) for each in part}
+        for hole in earlier.filter(origin=job):
+            log = hole.column()
+            identity = hole.name, hole.lat_deg, hole.lon_deg, hole.elevation_m, log.essence()
+            hole.log = _with_water_and_tests(log, read.get(identity, log)).to_json()
+            hole.save()
+    for hole in earlier.all():  # those that came from no file
+        hole.save()
+
+
 def _avs30_text(avs30_m_s: float | None) -> _:
     return (
         _("no AVS30") if avs30_m_s is None else _("AVS30 %(speed)s m/s", speed=f"{avs30_m_s:.0f}")
@@ -121,12 +146,16 @@ def _compare_with_stored(
 
 def _save(records: list[BoreholeRecord], job: Import, reading: Reading) -> Saved:
     """No log replaces another. A stored hole changes only if its own log now gives other values."""
-    added = changed = without_avs30 = 0
+    added = changed = without_avs30 = without_water = 0
     taken: set[int] = set()
-    for record in records:
+    for given in records:
+        hole = _stored_as(given, taken, reading)
+        stored_log = hole.column() if hole else given.log
+        record = replace(given, log=_with_water_and_tests(given.log, stored_log))
         facts = _facts(record, reading)
         without_avs30 += facts["avs30_m_s"] is None
-        if not (hole := _stored_as(record, taken, reading)):
+        without_water += record.log.water_m is None
+        if not hole:
             added += 1
             hole = _store(Borehole(), record, facts, job)
         elif any(getattr(hole, name) != value for name, value in facts.items()):
@@ -139,11 +168,16 @@ def _save(records: list[BoreholeRecord], job: Import, reading: Reading) -> Saved
         added=f"{added:,}",
         updated=f"{changed:,}",
     )
-    lacking = _("Boreholes without AVS30: %(count)s.", count=f"{without_avs30:,}")
-    return Saved(
-        [summary, lacking] if without_avs30 else [summary],
-        reverse("admin:ground_borehole_changelist"),
-    )
+    lines = [summary]
+    if without_avs30:
+        lines.append(_("Boreholes without AVS30: %(count)s.", count=f"{without_avs30:,}"))
+    if without_water:
+        message = _(
+            "Boreholes without a water level, for which liquefaction assumes one: %(count)s.",
+            count=f"{without_water:,}",
+        )
+        lines.append(message)
+    return Saved(lines, reverse("admin:ground_borehole_changelist"))
 
 
 BOREHOLES = Kind(
@@ -160,13 +194,17 @@ BOREHOLES = Kind(
     where_url="https://www.kunijiban.pwri.go.jp/",
     template=Template(
         "boreholes.csv",
-        "ボーリング名 (name),緯度 (lat),経度 (lon),下端深度 (m),土質 (soil),N値,S波速度 (m/s)\n"
-        "B-1,35.54,134.82,6,シルト,3,\nB-1,35.54,134.82,15,砂,18,\nB-1,35.54,134.82,22,砂礫,50/20,\n",
+        "ボーリング名 (name),緯度 (lat),経度 (lon),下端深度 (m),土質 (soil),N値,S波速度 (m/s),"
+        "地下水位 (m),細粒分含有率 (%),塑性指数,平均粒径 (mm),単位体積重量 (kN/m3)\n"
+        "B-1,35.54,134.82,6,シルト,3,,1.5,72,18,,\n"
+        "B-1,35.54,134.82,15,砂,18,,,12,NP,0.3,19\n"
+        "B-1,35.54,134.82,22,砂礫,50/20,,,,,,\n",
     ),
     permission="ground.add_borehole",
     read=read_boreholes,
     recognition=Recognition(recognises, layouts=(plain.LAYOUT,), item_column="name"),
     save=_save,
     compare_with_stored=_compare_with_stored,
+    complete_stored=_add_water_levels,
     order=21,
 )

@@ -19,6 +19,7 @@ UNITS: dict[str, dict[str, float]] = {
     "km/s": {"km/s": 1, "km/sec": 1, "m/s": 0.001, "m/sec": 0.001},
     "°": {"deg": 1},
     "m": {"m": 1, "km": 1000},
+    "mm": {"mm": 1},
     "s": {"s": 1, "sec": 1},
     "cm/s": {"cm/s": 1, "cm/sec": 1, "kine": 1, "m/s": 100, "mm/s": 0.1},
     "cm/s²": {

@@ -10,7 +10,13 @@ from engine.messages import Message as _
 from ground.areas import NO_MUNICIPALITY, AreaCells
 from ground.models import GroundModel
 
-SAMPLE_CODES = ("sample_ground", "sample_boundaries", "sample_buildings", "sample_structure")
+SAMPLE_CODES = (
+    "sample_ground",
+    "sample_boundaries",
+    "sample_buildings",
+    "sample_structure",
+    "sample_boreholes",
+)
 
 
 def sample_warnings(ground: GroundModel, cells: AreaCells) -> Iterator[Caution]:

@@ -10,6 +10,7 @@ from ground.models import GroundModel, Municipality
 from ground.municipalities import store_municipalities
 from imports.formats.boundaries import MunicipalityRecord
 from imports.formats.ground import NO_LANDFORM
+from scenarios.sample import boreholes
 
 SHIGA, KYOTO, HYOGO = "25", "26", "28"
 MESH = MESHES["250m"]
@@ -42,5 +43,9 @@ def load_land() -> GroundModel:
         name=GROUND_NAME, mesh=mesh.name, is_sample=True, imported_at=timezone.now()
     )
     keys = np.sort(mesh.keys(*np.concatenate(list(cells.values())).T))
-    store_cells(ground, keys, np.full(len(keys), AVS30_M_S), np.full(len(keys), NO_LANDFORM))
+    landform = np.full(len(keys), NO_LANDFORM)
+    invented = mesh.keys(*np.concatenate([cells[code] for code in boreholes.TOWNS]).T)
+    landform[np.searchsorted(keys, invented)] = boreholes.invented_landforms(mesh, invented)
+    store_cells(ground, keys, np.full(len(keys), AVS30_M_S), landform)
+    boreholes.load_boreholes()
     return ground

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -12,6 +12,7 @@ from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.site.borehole import MOST_N, Blows, Interval, Layer, Log
 from imports.formats import values
+from imports.formats.boreholes.mlit_ground import NO_VALUE, soil_tests, water_level_m
 from imports.formats.boreholes.record import BLOWS, DEPTH_M, ELEVATION_M, VS_M_S, BoreholeRecord
 from imports.formats.files import InputFile
 from imports.formats.reading import Reading
@@ -38,7 +39,6 @@ _VERSIONS = {
 _UNIT_CM_BY_FULL_STROKE = {30: 1, 300: 0.1}
 _NEARLY_VERTICAL_DEG = 15
 _SIXTY = values.Number(0, 60)
-_NO_VALUE = re.compile(r"-?9999(\.9+)?|-1")  # the format's marks for "not measured"
 
 
 @dataclass
@@ -50,7 +50,7 @@ class _Document:
     def value(self, parent: Element, tag: str, parse: Callable[[str], Any]) -> Any:
         text = values.tidy(parent.findtext(f".//{tag}") or "")
         try:
-            return None if values.is_blank(text) or _NO_VALUE.fullmatch(text) else parse(text)
+            return None if values.is_blank(text) or NO_VALUE.fullmatch(text) else parse(text)
         except Refusal as refusal:
             self.reading.abort(self.file.place.at(column=tag, value=text), refusal.message)
 
@@ -179,6 +179,10 @@ def read_xml(file: InputFile, reading: Reading) -> BoreholeRecord | None:
     document.warn_if_inclined()
     name = values.name((root.findtext(".//ボーリング名") or "")[:200])
     elevation_m = document.value(root, "孔口標高", ELEVATION_M)
-    return BoreholeRecord(
-        name, *document.position(), elevation_m, document.log(version), file.place.at(1)
+    position, log = document.position(), document.log(version)
+    log = replace(
+        log,
+        water_m=water_level_m(root, log.bottom_m, file.place, reading),
+        soil_tests=soil_tests(root, file.place, reading),
     )
+    return BoreholeRecord(name, *position, elevation_m, log, file.place.at(1))

@@ -9,6 +9,7 @@ DEPTH_M = values.Number(0, 10_000, "m")
 ELEVATION_M = values.Number(-1_000, 4_000, "m")
 BLOWS = values.Number(0, 10_000)
 VS_M_S = values.Number(10, 6_000, "m/s")
+WATER_M = values.Number(-100, 10_000, "m")
 
 
 @dataclass(frozen=True)

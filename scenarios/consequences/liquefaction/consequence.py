@@ -1,0 +1,142 @@
+"""The declaration of liquefaction, and how a run computes it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext_lazy
+
+from engine.arrays import Floats, Ints, Mask
+from engine.liquefaction.classes import PlClass
+from engine.liquefaction.mapping import LogChoice, PlOf
+from engine.liquefaction.resistance import Assessment, Assumptions
+from engine.mesh import MESHES, Mesh
+from engine.sources import EventType
+from ground.borehole_sheet import INLAND
+from scenarios.consequences.base import Consequence, DamageTable, ShakenCells, TableOptions
+from scenarios.consequences.liquefaction import explanation, tables
+from scenarios.consequences.liquefaction.boreholes import Boreholes, frozen_sites, frozen_slices
+from scenarios.consequences.liquefaction.quantities import (
+    AREAS,
+    BASIS,
+    CLASS,
+    LOG,
+    PL,
+    UNKNOWN_AREA,
+)
+from scenarios.consequences.liquefaction.settings import (
+    BY_THE_SOURCE,
+    COEFFICIENTS,
+    FORM,
+    MOTION,
+    REACH,
+    assumptions_in,
+)
+from scenarios.models import Run
+from scenarios.quantities import RunQuantity
+from scenarios.results.outcome import Outcome, Row
+from scenarios.results.summaries import known
+
+
+def _inland_cells(run: Run, cells: ShakenCells, motion: str) -> Mask:
+    """Whether each cell's shaking is an inland earthquake's. A maximum map has several sources."""
+    sources = [run.frozen.source] if run.frozen.source else run.frozen.sources
+    if motion != BY_THE_SOURCE or not sources:
+        return np.broadcast_to(motion == INLAND, cells["key"].shape)
+    is_crustal = np.array([each.source.event_type == EventType.CRUSTAL for each in sources])
+    if run.frozen.source:
+        return np.broadcast_to(is_crustal[0], cells["key"].shape)
+    return is_crustal[cells["governing_source"].astype(np.intp) - 1]
+
+
+def _pl_function(
+    assessment: Assessment, assumptions: Assumptions, intensity: Floats, is_inland: Mask
+) -> PlOf:
+    curves = cache(assessment.curves)
+
+    def pl_of(logs: Ints, cells: Ints) -> Floats:
+        kh, pl = assumptions.seismic_coefficient(intensity[cells]), np.empty(len(cells))
+        for motion_is_inland in (False, True):
+            if (alike := is_inland[cells] == motion_is_inland).any():
+                pl[alike] = curves(motion_is_inland)(logs[alike], kh[alike])
+        return pl
+
+    return pl_of
+
+
+def _areas_by_group(mesh: Mesh, cells: ShakenCells, classes: Floats) -> list[Row]:
+    """The area in each class and the unknown area, for each group and then for them all."""
+    unknown = len(PlClass)
+    column = np.fmin(classes, unknown).astype(np.intp)  # fmin passes over NaN
+    size = cells.groups * (unknown + 1)
+    km2 = np.bincount(cells.group * (unknown + 1) + column, mesh.area_km2(cells["key"]), size)
+    by_group = km2.reshape(cells.groups, unknown + 1)
+    return [
+        {area.name: row[number] for number, area in AREAS.items()}
+        | {UNKNOWN_AREA.name: row[unknown]}
+        for row in (*by_group.tolist(), by_group.sum(axis=0).tolist())
+    ]
+
+
+class Liquefaction(Consequence):
+    name, key, title = "liquefaction", "liquefaction-1", gettext_lazy("Liquefaction")
+    needs = ("intensity", Boreholes.name)
+    uses = ("landform",)
+    inputs = (Boreholes(),)
+    order = 5  # the buildings that it damages are not then counted as shaken down
+    settings = (FORM, MOTION, REACH)
+    coefficients = COEFFICIENTS
+    quantities = (CLASS, PL, BASIS, LOG, *AREAS.values(), UNKNOWN_AREA)
+    limits = (
+        gettext_lazy(
+            "Liquefaction is judged from the boreholes in or near each cell, and can differ "
+            "within metres. Neither “not assessed” nor “unknown” means safe: filled valleys in "
+            "hills have liquefied. Lateral spreading and settlement are not estimated."
+        ),
+    )
+
+    def compute(self, run: Run, cells: ShakenCells, settings: Mapping[str, Any]) -> Outcome:
+        data, assumptions = cells.inputs[Boreholes.name]["data"], assumptions_in(settings)
+        mesh, water_m = MESHES[run.mesh], np.array(data["water_m"], float)
+        assessment = Assessment(frozen_slices(data), water_m, settings[FORM.name], assumptions)
+        unknown_pl = assessment.unknown_pl()
+        sites = frozen_sites(data, is_usable=unknown_pl <= assumptions.most_unknown_pl)
+        landform = cells.arrays.get("landform", np.broadcast_to(np.nan, cells["key"].shape))
+        choice = LogChoice(mesh, cells["key"], landform, sites, settings[REACH.name])
+
+        is_inland = _inland_cells(run, cells, settings[MOTION.name])
+        pl_of = _pl_function(assessment, assumptions, cells["intensity"], is_inland)
+        pl = choice.pl(pl_of)
+        classes, served = choice.classes(pl), choice.cells_served()
+        listed = np.flatnonzero(choice.is_in_area | (served > 0))
+        logs = {
+            "index": listed.tolist(),
+            "cells": served[listed].tolist(),
+            "unknown_pl": unknown_pl[listed].tolist(),
+            "pl": list(map(known, choice.pl_at_logs(pl_of)[listed].tolist())),
+            "pl_from_others": list(map(known, choice.pl_from_the_others(pl_of)[listed].tolist())),
+        }
+        counts = explanation.Counts(
+            unusable_logs=int((choice.is_in_area & ~sites.is_usable).sum()),
+            logs_without_water=int(np.isnan(water_m[served > 0]).sum()),
+            cells_without_landform=int(np.isnan(landform).sum()),
+            cells_without_log=int((np.isnan(choice.basis) & ~choice.is_upland).sum()),
+        )
+        return Outcome(
+            cells={
+                CLASS.name: classes,
+                PL.name: pl,
+                BASIS.name: choice.basis,
+                LOG.name: choice.log_number,
+            },
+            by_group=_areas_by_group(mesh, cells, classes),
+            statements={tables.LOGS: logs},
+            warnings=list(explanation.warnings(run, settings, assumptions, counts)),
+            steps=list(explanation.steps(settings, assumptions)),
+        )
+
+    def tables(
+        self, run: Run, quantities: Sequence[RunQuantity], options: TableOptions
+    ) -> Iterable[DamageTable]:
+        return [tables.area_table(run, self.name, quantities), tables.log_table(run, self.name)]
