@@ -13,6 +13,7 @@ from engine.liquefaction.classes import PlClass, pl_class
 from tests.paths import DATA
 
 FAULT = "F005801"  # the main part of the Fukui plain's eastern-margin fault zone
+_OTHER_CHOICES = {"1996": {"liquefaction_form": "1996"}, "2 km": {"borehole_reach_km": 2}}
 
 
 def _errors(name: str, own: Floats, predicted: Floats) -> dict[str, float]:
@@ -35,16 +36,14 @@ def _from_other_cells(run: object, logs: dict) -> Floats:
     from engine.geodesy import geocentric_km
     from engine.liquefaction.resistance import Assessment, Assumptions
     from engine.mesh import MESHES, values_at
-    from scenarios.consequences.liquefaction.boreholes import frozen_slices
+    from scenarios.consequences.liquefaction.frozen_logs import FrozenLogs
     from scenarios.results import read
     from scenarios.results.quantities import statement
 
-    data, mesh = statement(run, "input boreholes")["data"], MESHES[run.mesh]
-    lat_deg, lon_deg, landform, water_m = (
-        np.array(data[name], float) for name in ("lat_deg", "lon_deg", "landform", "water_m")
-    )
+    frozen, mesh = FrozenLogs.from_json(statement(run, "input boreholes")["data"]), MESHES[run.mesh]
+    lat_deg, lon_deg, landform = frozen.lat_deg, frozen.lon_deg, frozen.landform
     assumptions, keys = Assumptions(), mesh.keys_at(lat_deg, lon_deg)
-    assessment = Assessment(frozen_slices(data), water_m, "2017", assumptions)
+    assessment = Assessment(frozen.slices, frozen.water_m, "2017", assumptions)
     centres_km, logs_km = geocentric_km(*mesh.centres(keys)), geocentric_km(lat_deg, lon_deg)
     apart_km = np.linalg.norm(centres_km[:, :, None] - logs_km[:, None], axis=0)
     apart_km[(keys[:, None] == keys) | (landform[:, None] != landform)] = np.inf
@@ -95,6 +94,10 @@ def work() -> None:
         [seconds(partial(perform_run, create_run(each))) for each in scenarios] for _ in range(7)
     ]
     figures = _figures_of(scenarios[1].runs.first())
+    for name, setting in _OTHER_CHOICES.items():
+        perform_run(run := create_run(make(area_codes=["18"], settings=setting)))
+        wanted = ("cells ABOVE_15", "cells unknown", "from all the others: mean absolute")
+        figures |= {f"{name}: {n}": v for n, v in _figures_of(run).items() if n.startswith(wanted)}
     print(json.dumps([np.median(times_s, axis=0).tolist(), figures], default=float))
 
 

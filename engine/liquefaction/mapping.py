@@ -107,6 +107,7 @@ class LogChoice:
         """The log that each cell takes, counted from 1; the first, if it has several."""
         return self._by_cell(self.own_logs[self._first] + 1, self.borrowed_logs + 1)
 
+    @cached_property
     def cells_served(self) -> Ints:
         """How many cells take each log."""
         taken = np.concatenate([self.own_logs, self.borrowed_logs])

@@ -16,6 +16,8 @@ SAMPLE_CODES = (
     "sample_buildings",
     "sample_structure",
     "sample_boreholes",
+    "sample_population",
+    "sample_facilities",
 )
 
 

@@ -1,8 +1,6 @@
-"""The boreholes in and around a run's area: read from today's data, frozen, and read back."""
+"""The boreholes in and around a run's area, read from today's data."""
 
-from base64 import b64decode, b64encode
 from collections.abc import Mapping
-from dataclasses import fields
 from math import cos, radians
 from typing import Any
 
@@ -10,7 +8,7 @@ import numpy as np
 from django.db.models import Count, Max
 from django.utils.translation import gettext_lazy
 
-from engine.arrays import Floats, Mask
+from engine.arrays import Floats
 from engine.explanation import Caution
 from engine.liquefaction.mapping import LogChoice, Sites
 from engine.liquefaction.slices import Slices, packed_slices
@@ -20,11 +18,11 @@ from ground.areas import AreaCells
 from ground.cells import ground_on
 from ground.models import Borehole, GroundModel
 from imports.models import Change
+from scenarios.consequences.liquefaction.frozen_logs import FrozenLogs
 from scenarios.consequences.liquefaction.settings import REACH
 from scenarios.consequences.own_inputs import OwnInput, Reading
 from scenarios.models import Run
 from scenarios.results.origins import files_of
-from scenarios.results.summaries import known
 
 _LEAST_KM_PER_DEG = 110
 _FIELDS = ("id", "name", "file_name", "lat_deg", "lon_deg", "water_m", "entered_water_m")
@@ -75,34 +73,6 @@ def _serve_any_cell(sites: Sites, cells: AreaCells, reach_km: float) -> bool:
     return bool(len(choice.borrowed_logs))
 
 
-def _slices_json(slices: Slices) -> dict[str, str]:
-    """Each column as little-endian float32 in Base64. One with no value at all is left out."""
-    columns = {field.name: getattr(slices, field.name) for field in fields(slices)}
-    return {
-        name: b64encode(values.astype("<f4").tobytes()).decode()
-        for name, values in columns.items()
-        if not np.isnan(values).all()
-    }
-
-
-def frozen_slices(data: Mapping[str, Any]) -> Slices:
-    """The slices of a run's logs."""
-    columns = {
-        name: np.frombuffer(b64decode(text), "<f4").astype(float)
-        for name, text in data["slices"].items()
-    }
-    unknown = np.full(len(columns["bottom_m"]), np.nan)
-    return Slices(*(columns.get(field.name, unknown) for field in fields(Slices)))
-
-
-def frozen_sites(data: Mapping[str, Any], is_usable: Mask) -> Sites:
-    """Where a run's logs are."""
-    lat_deg, lon_deg, landform = (
-        np.array(data[n], float) for n in ("lat_deg", "lon_deg", "landform")
-    )
-    return Sites(lat_deg, lon_deg, landform, is_usable)
-
-
 class Boreholes(OwnInput):
     name, title = "boreholes", gettext_lazy("Borehole logs")
 
@@ -115,16 +85,20 @@ class Boreholes(OwnInput):
         if not (holes := _holes_near(cells.mesh.extent(cells.keys), reach_km, ground.is_sample)):
             return None
         column = {name: [hole[name] for hole in holes] for name in _FIELDS}
-        data: dict[str, Any] = {name: column[name] for name in ("lat_deg", "lon_deg", "water_m")}
-        landforms = _landforms_at(ground, np.array(data["lat_deg"]), np.array(data["lon_deg"]))
-        data["landform"] = list(map(known, landforms.tolist()))
-        if not _serve_any_cell(frozen_sites(data, np.ones(len(holes), bool)), cells, reach_km):
+        lat_deg, lon_deg, water_m = (
+            np.array(column[n], float) for n in ("lat_deg", "lon_deg", "water_m")
+        )
+        slices = Slices.unpacked(b"".join(column["slices"]))
+        logs = FrozenLogs(
+            lat_deg, lon_deg, _landforms_at(ground, lat_deg, lon_deg), water_m, slices
+        )
+        if not _serve_any_cell(logs.sites(np.ones(len(holes), bool)), cells, reach_km):
             return None
         is_sample = any(column["is_sample"])
         invented = _("SAMPLE: the boreholes and the landforms are invented.")
         return Reading(
-            data=data | {"slices": _slices_json(Slices.unpacked(b"".join(column["slices"])))},
-            labels={name: column[name] for name in ("id", "name", "file_name")},
+            data=logs.to_json(),
+            labels={name: column[name] for name in ("name", "file_name")},
             files=files_of(column["origin_id"]),
             facts={"is_sample": is_sample},
             warnings=[Caution("sample_boreholes", invented)] if is_sample else [],

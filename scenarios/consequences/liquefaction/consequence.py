@@ -16,7 +16,8 @@ from engine.sources import EventType
 from ground.borehole_sheet import INLAND
 from scenarios.consequences.base import Consequence, DamageTable, ShakenCells, TableOptions
 from scenarios.consequences.liquefaction import explanation, tables
-from scenarios.consequences.liquefaction.boreholes import Boreholes, frozen_sites, frozen_slices
+from scenarios.consequences.liquefaction.boreholes import Boreholes
+from scenarios.consequences.liquefaction.frozen_logs import FrozenLogs
 from scenarios.consequences.liquefaction.quantities import (
     AREAS,
     BASIS,
@@ -79,6 +80,19 @@ def _areas_by_group(mesh: Mesh, cells: ShakenCells, classes: Floats) -> list[Row
     ]
 
 
+def _figures_at_logs(choice: LogChoice, pl_of: PlOf, unknown_pl: Floats) -> Row:
+    """Columns for the logs that are in the area, or that a cell of it takes."""
+    listed = np.flatnonzero(choice.is_in_area | (choice.cells_served > 0))
+    figures = {
+        "unknown_pl": unknown_pl,
+        "pl": choice.pl_at_logs(pl_of),
+        "pl_from_others": choice.pl_from_the_others(pl_of),
+    }
+    return {"index": listed.tolist(), "cells": choice.cells_served[listed].tolist()} | {
+        name: list(map(known, column[listed].round(4).tolist())) for name, column in figures.items()
+    }
+
+
 class Liquefaction(Consequence):
     name, key, title = "liquefaction", "liquefaction-1", gettext_lazy("Liquefaction")
     needs = ("intensity", Boreholes.name)
@@ -97,29 +111,21 @@ class Liquefaction(Consequence):
     )
 
     def compute(self, run: Run, cells: ShakenCells, settings: Mapping[str, Any]) -> Outcome:
-        data, assumptions = cells.inputs[Boreholes.name]["data"], assumptions_in(settings)
-        mesh, water_m = MESHES[run.mesh], np.array(data["water_m"], float)
-        assessment = Assessment(frozen_slices(data), water_m, settings[FORM.name], assumptions)
+        logs, mesh = FrozenLogs.from_json(cells.inputs[Boreholes.name]["data"]), MESHES[run.mesh]
+        assumptions = assumptions_in(settings)
+        assessment = Assessment(logs.slices, logs.water_m, settings[FORM.name], assumptions)
         unknown_pl = assessment.unknown_pl()
-        sites = frozen_sites(data, is_usable=unknown_pl <= assumptions.most_unknown_pl)
+        sites = logs.sites(is_usable=unknown_pl <= assumptions.most_unknown_pl)
         landform = cells.arrays.get("landform", np.broadcast_to(np.nan, cells["key"].shape))
         choice = LogChoice(mesh, cells["key"], landform, sites, settings[REACH.name])
 
         is_inland = _inland_cells(run, cells, settings[MOTION.name])
         pl_of = _pl_function(assessment, assumptions, cells["intensity"], is_inland)
         pl = choice.pl(pl_of)
-        classes, served = choice.classes(pl), choice.cells_served()
-        listed = np.flatnonzero(choice.is_in_area | (served > 0))
-        logs = {
-            "index": listed.tolist(),
-            "cells": served[listed].tolist(),
-            "unknown_pl": unknown_pl[listed].tolist(),
-            "pl": list(map(known, choice.pl_at_logs(pl_of)[listed].tolist())),
-            "pl_from_others": list(map(known, choice.pl_from_the_others(pl_of)[listed].tolist())),
-        }
+        classes, served = choice.classes(pl), choice.cells_served
         counts = explanation.Counts(
             unusable_logs=int((choice.is_in_area & ~sites.is_usable).sum()),
-            logs_without_water=int(np.isnan(water_m[served > 0]).sum()),
+            logs_without_water=int(np.isnan(logs.water_m[served > 0]).sum()),
             cells_without_landform=int(np.isnan(landform).sum()),
             cells_without_log=int((np.isnan(choice.basis) & ~choice.is_upland).sum()),
         )
@@ -131,10 +137,15 @@ class Liquefaction(Consequence):
                 LOG.name: choice.log_number,
             },
             by_group=_areas_by_group(mesh, cells, classes),
-            statements={tables.LOGS: logs},
+            statements={tables.LOGS: _figures_at_logs(choice, pl_of, unknown_pl)},
             warnings=list(explanation.warnings(run, settings, assumptions, counts)),
             steps=list(explanation.steps(settings, assumptions)),
         )
+
+    def describe_cell(self, run: Run, cell: Mapping[str, float]) -> Iterable[tuple[str, str]]:
+        if np.isnan(cell[LOG.name]):
+            return ()
+        return [tables.log_taken(run, int(cell["key"]), int(cell[LOG.name]))]
 
     def tables(
         self, run: Run, quantities: Sequence[RunQuantity], options: TableOptions

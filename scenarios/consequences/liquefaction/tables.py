@@ -1,4 +1,4 @@
-"""The tables of a finished run's liquefaction."""
+"""What a finished run tells of its liquefaction: its tables, and the log that a cell took."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from engine.geodesy import course
 from engine.liquefaction.classes import pl_class
+from engine.mesh import MESHES
 from ground.borehole_sheet import PL_CLASS_LABELS
 from ground.labels import landform_label
 from scenarios.consequences.base import DamageTable, rounded, totals_table
 from scenarios.consequences.liquefaction.boreholes import Boreholes
+from scenarios.consequences.liquefaction.frozen_logs import FrozenLogs
 from scenarios.consequences.liquefaction.quantities import AREAS, UNKNOWN_LABEL
 from scenarios.consequences.liquefaction.settings import FORM, REACH, assumptions_in
 from scenarios.consequences.own_inputs import statement_name
@@ -19,6 +22,7 @@ from scenarios.consequences.registry import settings_of
 from scenarios.models import Run
 from scenarios.quantities import RunQuantity
 from scenarios.results.quantities import statement
+from scenarios.results.summaries import known
 
 LOGS = "liquefaction at logs"  # the name of the statement
 
@@ -34,6 +38,30 @@ def area_table(run: Run, name: str, quantities: Sequence[RunQuantity]) -> Damage
     ) % {"form": FORM.in_words(settings[FORM.name]), "reach": settings[REACH.name]}
     headings = [*table.headings[: -len(labels)], *(f"{label} km²" for label in labels)]
     return replace(table, headings=headings, note=note)
+
+
+def _frozen_logs(run: Run) -> tuple[FrozenLogs, dict[str, list[str]]]:
+    """A run's logs, and the `name` and `file_name` of each."""
+    stored = statement(run, statement_name(Boreholes.name))
+    return FrozenLogs.from_json(stored["data"]), stored["labels"]
+
+
+def log_taken(run: Run, key: int, number: int) -> tuple[str, str]:
+    """A line for a cell's pop-up: the logs in it, or the one that it borrows and how far away."""
+    (frozen, labels), mesh = _frozen_logs(run), MESHES[run.mesh]
+    index, keys = number - 1, mesh.keys_at(frozen.lat_deg, frozen.lon_deg)
+    name = labels["name"][index] or labels["file_name"][index]
+    if keys[index] != key:
+        lat_deg, lon_deg = (float(each[0]) for each in mesh.centres(np.array([key])))
+        away_km = course(lat_deg, lon_deg, frozen.lat_deg[index], frozen.lon_deg[index])[1]
+        text = _("%(name)s, %(metres).0f m away") % {"name": name, "metres": 1_000 * away_km}
+        return _("Borehole taken"), text
+    logs = statement(run, LOGS)
+    count = sum(
+        keys[n] == key and cells > 0 for n, cells in zip(logs["index"], logs["cells"], strict=True)
+    )
+    several = _("The mean of %(count)s, including %(name)s") % {"count": count, "name": name}
+    return _("Borehole taken"), several if count > 1 else name
 
 
 def _error_note(logs: dict[str, Any]) -> str:
@@ -54,27 +82,27 @@ def _error_note(logs: dict[str, Any]) -> str:
 
 def log_table(run: Run, name: str) -> DamageTable:
     """Each log in the area or taken by a cell of it, under the number that the cells give."""
-    frozen, logs = statement(run, statement_name(Boreholes.name)), statement(run, LOGS)
-    data, labels = frozen["data"], frozen["labels"]
+    (frozen, labels), logs = _frozen_logs(run), statement(run, LOGS)
     assumptions = assumptions_in(settings_of(run, name))
-    landforms = {code: landform_label(int(code)) for code in set(data["landform"]) - {None}}
+    codes = list(map(known, frozen.landform.tolist()))
+    landforms = {code: landform_label(int(code)) for code in set(codes) if code is not None}
     too_little, assumed = _("Not used: too little data"), _("Water level assumed")
 
     def row(place: int, index: int) -> list[object]:
-        water_m, unknown_pl = data["water_m"][index], logs["unknown_pl"][place]
+        water_m, unknown_pl = known(frozen.water_m[index]), logs["unknown_pl"][place]
         remark = assumed if water_m is None else ""
         return [
             str(index + 1),
             labels["name"][index] or labels["file_name"][index],
-            landforms.get(data["landform"][index]),
+            "—" if (code := codes[index]) is None else landforms[code],
             too_little if unknown_pl > assumptions.most_unknown_pl else remark,
             assumptions.water_m if water_m is None else water_m,
             rounded(logs["pl"][place]),
             rounded(logs["pl_from_others"][place]),
             logs["cells"][place],
             rounded(unknown_pl),
-            data["lat_deg"][index],
-            data["lon_deg"][index],
+            float(frozen.lat_deg[index]),
+            float(frozen.lon_deg[index]),
             labels["file_name"][index],
         ]
 
