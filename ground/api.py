@@ -37,7 +37,18 @@ ENDPOINTS = {
     "boreholes": listing(
         Borehole, "file_name", "lat_deg", "lon_deg", "depth_m", "avs30_m_s", "avs30_basis", "log"
     ),
-    "building-stocks": listing(BuildingStock, *_COUNTS, "classes", "by"),
-    "populations": listing(Population, *_COUNTS),
-    "facilities": listing(Facility, "kind", "address", "lat_deg", "lon_deg", "list_name"),
+    "building-stocks": listing(
+        BuildingStock,
+        *_COUNTS,
+        "classes",
+        "by",
+        "unit",
+        "occupants_ratio",
+        "occupants_basis",
+        "tall_shares",
+    ),
+    "populations": listing(Population, *_COUNTS, "is_daytime"),
+    "facilities": listing(
+        Facility, "kind", "address", "lat_deg", "lon_deg", "list_name", "capacity"
+    ),
 }

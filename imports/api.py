@@ -38,6 +38,7 @@ class UploadSerializer(serializers.Serializer[Any]):
     )
     name = serializers.CharField(required=False)
     datum = serializers.ChoiceField(["tokyo"], required=False)
+    daytime = serializers.BooleanField(default=False, help_text="The population is the daytime's.")
     cell_order = serializers.ChoiceField(["column-first"], required=False)
     estimate = serializers.ChoiceField(ESTIMATES, required=False)
     sea_level = serializers.ChoiceField(["unknown"], required=False)

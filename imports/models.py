@@ -10,7 +10,7 @@ from core.language import in_my_language
 from core.models import Job
 
 # Raise it, with a migration, when a file that was accepted would now be read otherwise.
-READERS_VERSION = 2
+READERS_VERSION = 3
 
 
 class KeptFile(models.Model):

@@ -16,6 +16,9 @@ from ground.exposure.counts import count_blocks
 from ground.labels import BUILDING_LABELS
 from ground.maps.scales import per_cell
 from ground.models import BuildingStock, Counts, Facility, Population
+from imports.fields import parsed_field
+from imports.formats import values
+from imports.formats.exposure.capacity import MOST_PEOPLE
 
 
 class CountsAdmin(FilesAdmin):
@@ -63,7 +66,15 @@ class CountsAdmin(FilesAdmin):
 @admin.register(Population)
 class PopulationAdmin(CountsAdmin):
     import_kind = "population"
+    list_display = ("name", "time_of_day", "mesh", "amount", "credit", "imported_at")
     readonly_fields = ("mesh", "amount", "imported_at", "files")
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("name", "credit", "is_daytime", *self.readonly_fields)
+
+    @admin.display(description=_("kind"), ordering="is_daytime")
+    def time_of_day(self, population: Population) -> str:
+        return str(_("Daytime population") if population.is_daytime else _("Night population"))
 
 
 @admin.register(BuildingStock)
@@ -83,8 +94,15 @@ class BuildingStockAdmin(CountsAdmin):
 @admin.register(Facility)
 class FacilityAdmin(PointsAdmin):
     import_kind = "facilities"
-    list_display = ("name", "kind", "address", "list_name")
+    list_display = ("name", "kind", "address", "capacity", "list_name")
     list_filter = ("kind", "list_name")
     search_fields = ("name", "address")
     readonly_fields = ("lat_deg", "lon_deg", "list_name", "origin")
-    fields = ("name", "kind", "address", *readonly_fields)
+    fields = ("name", "kind", "address", "capacity", *readonly_fields)
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name == "capacity":
+            return parsed_field(
+                Facility, "capacity", lambda text: int(values.Count(0, MOST_PEOPLE)(text))
+            )
+        return super().formfield_for_dbfield(db_field, request, **kwargs)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
+from django import forms
 from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
@@ -11,18 +12,21 @@ from engine.cells import Cells
 from engine.messages import Message as _
 from engine.messages import Refusal
 from ground.exposure.counts import add_people, store_stock
-from ground.importers.facility_lists import save_facilities
+from ground.importers.facility_lists import missing_capacities, save_facilities
 from ground.importers.naming import SAMPLE_NAME, name_field
 from ground.models import BuildingStock, Counts, Municipality, Population
 from ground.prefectures import city_code
 from imports.formats.exposure import buildings, facilities
 from imports.formats.exposure.buildings import MUNICIPALITY, Stock, read_buildings
 from imports.formats.exposure.facilities import read_facilities
-from imports.formats.exposure.population import LAYOUT as POPULATION_LAYOUT
-from imports.formats.exposure.population import read_population
+from imports.formats.exposure.population import LAYOUTS as POPULATION_LAYOUTS
+from imports.formats.exposure.population import People, read_people
 from imports.formats.reading import Place, Reading
 from imports.models import Import
 from imports.registry import Kind, Recognition, Saved, Template
+
+# e-Stat names its files tblT001100S5339: the survey's table, then the first-level mesh.
+_CENSUS = "tblT"
 
 
 def _saved(counts: Counts, job: Import, summary: _) -> Saved:
@@ -32,15 +36,14 @@ def _saved(counts: Counts, job: Import, summary: _) -> Saved:
     )
 
 
-def _save_population(cells: Cells, job: Import, reading: Reading) -> Saved:
-    # e-Stat names its files tblT001100S5339: the survey's table, then the first-level mesh.
-    stem = job.file_stem()
-    is_census = stem.startswith("tblT")
-    name = job.options.get("name") or (f"e-Stat {stem[3:10]}" if is_census else stem)
-    population = Population.objects.filter(name=name).first() or Population(name=name)
+def _add_people(name: str, cells: Cells, job: Import, *, is_daytime: bool) -> Saved:
+    population = Population.objects.filter(name=name).first()
+    population = population or Population(name=name, is_daytime=is_daytime)
+    if population.is_daytime != is_daytime:
+        raise Refusal(_("“%(name)s” is of another time of day. Choose another name.", name=name))
     if population.mesh not in ("", cells.mesh.name):
         raise Refusal(_("“%(name)s” has cells of another size. Choose another name.", name=name))
-    if is_census and not population.credit:
+    if job.file_stem().startswith(_CENSUS) and not population.credit:
         population.credit = "総務省統計局 国勢調査 地域メッシュ統計 (e-Stat)"
     add_people(population, cells)
     summary = _(
@@ -51,6 +54,33 @@ def _save_population(cells: Cells, job: Import, reading: Reading) -> Saved:
         total=f"{population.total:,.0f}",
     )
     return _saved(population, job, summary)
+
+
+def _save_population(people: People, job: Import, reading: Reading) -> Saved:
+    stem = job.file_stem()
+    name = job.options.get("name") or (f"e-Stat {stem[3:10]}" if stem.startswith(_CENSUS) else stem)
+    saved = []
+    if people.residents:
+        saved.append(_add_people(name, people.residents, job, is_daytime=False))
+    if people.daytime:
+        if Population.objects.filter(name=name, is_daytime=False).exists():
+            name = f"{name[:190]}（昼間）"
+        saved.append(_add_people(name, people.daytime, job, is_daytime=True))
+        saved[-1].summary.append(
+            _("“%(name)s” is a daytime population. It is never taken for the residents.", name=name)
+        )
+    return Saved([line for each in saved for line in each.summary], saved[0].url)
+
+
+def _population_options() -> dict[str, forms.Field]:
+    daytime = forms.BooleanField(
+        label=gettext_lazy("This is a daytime population"),
+        required=False,
+        help_text=gettext_lazy("Not needed if the heading, the title or the file name says 昼間."),
+    )
+    return {"daytime": daytime} | name_field(
+        gettext_lazy("An existing name adds the cells to that data. If blank, it follows the file.")
+    )
 
 
 def _counted_once(
@@ -148,7 +178,8 @@ POPULATION = Kind(
     name="population",
     label=gettext_lazy("Population by mesh"),
     formats=gettext_lazy(
-        "e-Stat's census by mesh, or a CSV or Excel table of mesh code and population."
+        "e-Stat's census by mesh, or a CSV or Excel table of mesh code and population. "
+        "A column headed 昼間人口 becomes a daytime population."
     ),
     where=gettext_lazy(
         "In e-Stat's Statistical GIS, choose the census, a mesh size, and “population and "
@@ -160,13 +191,11 @@ POPULATION = Kind(
         "メッシュコード (mesh_code),人口 (population)\n52355028,1200\n52355029,85\n",
     ),
     permission="ground.add_population",
-    read=read_population,
+    read=read_people,
     save=_save_population,
-    options=("name", "datum", "cell_order"),
-    option_fields=lambda: name_field(
-        gettext_lazy("An existing name adds the cells to that data. If blank, it follows the file.")
-    ),
-    recognition=Recognition(layouts=(POPULATION_LAYOUT,)),
+    options=("name", "daytime", "datum", "cell_order"),
+    option_fields=_population_options,
+    recognition=Recognition(layouts=POPULATION_LAYOUTS),
     order=5,
 )
 FACILITIES = Kind(
@@ -182,7 +211,8 @@ FACILITIES = Kind(
     ),
     where_url="https://www.digital.go.jp/resources/open_data",
     template=Template(
-        "facilities.csv", "名称,種別,住所,緯度,経度\n見本小学校,避難所,,35.54,134.82\n"
+        "facilities.csv",
+        "名称,種別,住所,緯度,経度,想定収容人数\n見本小学校,避難所,,35.54,134.82,300\n",
     ),
     permission="ground.add_facility",
     read=read_facilities,
@@ -196,4 +226,5 @@ FACILITIES = Kind(
     ),
     recognition=Recognition(layouts=(facilities.LAYOUT,)),
     order=6,
+    compare_with_stored=missing_capacities,
 )

@@ -6,6 +6,8 @@ Publishers call every download data.xlsx, so a file's name alone never says that
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import count
 from pathlib import PurePosixPath
 
@@ -21,9 +23,9 @@ from imports.formats import values
 from imports.formats.exposure.facilities import FacilityRecord
 from imports.formats.reading import Reading
 from imports.models import Import, ImportedFile
-from imports.registry import Saved
+from imports.registry import Misread, Saved
 
-_FIELDS = ("name", "kind", "address", "lat_deg", "lon_deg")
+_FIELDS = ("name", "kind", "address", "lat_deg", "lon_deg", "capacity")
 _SAME_WITHIN_KM = 5  # an edition may correct a position, but each town has its 中央公民館
 _LONGEST_STEM = 190
 
@@ -49,6 +51,16 @@ def _is_new_edition(
         for old in stored
     )
     return 2 * again >= len(stored)
+
+
+def _with_earlier_capacities(
+    records: list[FacilityRecord], stored: Sequence[Facility]
+) -> list[FacilityRecord]:
+    """An edition that gives no capacity at all leaves those that staff have entered."""
+    if any(record.capacity is not None for record in records):
+        return records
+    earlier = {(old.name, old.address): old.capacity for old in stored}
+    return [replace(new, capacity=earlier.get((new.name, new.address))) for new in records]
 
 
 class _Lists:
@@ -94,8 +106,10 @@ class _Lists:
 
     def write(self, name: str, records: list[FacilityRecord]) -> None:
         """Make a list hold these. One that this import has already written is added to."""
+        stored = list(Facility.objects.filter(list_name=name))
+        records = _with_earlier_capacities(records, stored)
         wanted, left = {_values(record): record for record in records}, defaultdict(list)
-        for facility in Facility.objects.filter(list_name=name):
+        for facility in stored:
             if not wanted.pop(_values(facility), None) and name not in self.written:
                 left[facility.name].append(facility)
         added, changed = list[Facility](), list[Facility]()
@@ -137,4 +151,34 @@ def save_facilities(lists: dict[str, list[FacilityRecord]], job: Import, reading
             **{kind: f"{kinds[kind]:,}" for kind in FACILITY_LABELS},
         ),
     ]
+    if capacities := [record.capacity for record in everything if record.capacity is not None]:
+        summary.append(
+            _(
+                "Shelters with a capacity: %(count)s, for %(people)s people in all.",
+                count=f"{len(capacities):,}",
+                people=f"{sum(capacities):,}",
+            )
+        )
     return Saved(summary + stored.notes, reverse("admin:ground_facility_changelist"))
+
+
+def _give_capacity(facility: Facility, capacity: int, job: Import) -> None:
+    Facility.objects.filter(pk=facility.pk).update(capacity=capacity, origin=job)
+
+
+def missing_capacities(
+    lists: dict[str, list[FacilityRecord]], job: Import, reading: Reading
+) -> list[Misread]:
+    """The shelters that an earlier import stored without the capacity that its file gives."""
+    capacities = {
+        (record.name, record.lat_deg, record.lon_deg): record.capacity
+        for records in lists.values()
+        for record in records
+    }
+    found = []
+    for shelter in Facility.objects.filter(origin=job, capacity=None):
+        capacity = capacities.get((shelter.name, shelter.lat_deg, shelter.lon_deg))
+        if capacity is not None:
+            difference = _("It would now have a capacity of %(people)s.", people=f"{capacity:,}")
+            found.append(Misread(shelter, difference, partial(_give_capacity, shelter, capacity)))
+    return found

@@ -68,6 +68,7 @@ class BuildingStock(Counts):
             ("municipality_code", _("Municipality")),
         ],
     )
+    by_position = models.BooleanField(default=False)  # its cells hold buildings with positions
     zones = models.JSONField(default=list)  # pairs of a code and its amounts, in order
     unit = models.TextField(
         _("what it counts"), choices=STOCK_UNIT_LABELS.items(), default=BUILDINGS

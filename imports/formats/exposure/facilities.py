@@ -9,7 +9,8 @@ from itertools import islice
 from engine.messages import Message as _
 from engine.messages import Refusal
 from imports.formats import times, values
-from imports.formats.exposure.facility_kinds import ListKind, says_shelter
+from imports.formats.exposure.capacity import CAPACITY_COLUMNS, Capacity, people_who_can_stay
+from imports.formats.exposure.facility_kinds import SHELTER, ListKind, says_shelter
 from imports.formats.files import InputFile
 from imports.formats.header import Head
 from imports.formats.reading import Place, Reading
@@ -60,6 +61,7 @@ LAYOUT = Layout(
         values.code,
         first_alias_wins=True,
     ),
+    *CAPACITY_COLUMNS,
 )
 
 
@@ -72,6 +74,10 @@ class FacilityRecord:
     lon_deg: float
     place: Place = field(default=Place(), compare=False)
     area: StatedArea = field(default=StatedArea(), compare=False)
+    capacity: int | None = field(default=None, compare=False)  # people, of a shelter
+
+
+_Row = tuple[FacilityRecord, str, Capacity]  # with its cell in the column of kinds
 
 
 def _has_closed(record: Record) -> bool:
@@ -99,8 +105,8 @@ def _allow_for_old_school_layers(sheet: Sheet) -> None:
         sheet.head.choices = {**old, **sheet.head.choices}
 
 
-def _facilities(table: Table) -> Iterator[tuple[FacilityRecord, str]]:
-    """Each without its kind, and its cell in the column of kinds."""
+def _facilities(table: Table) -> Iterator[_Row]:
+    """Each without its kind and capacity, and what its row says of those."""
     for record in table.records():
         has_position = (
             record["lat"] or record["lon"] or not record.sound
@@ -116,7 +122,19 @@ def _facilities(table: Table) -> Iterator[tuple[FacilityRecord, str]]:
         elif (position := record.position()) and record.sound:
             place, area = record.place("name"), StatedArea.of(record)
             facility = FacilityRecord(record["name"], "", area.address, *position, place, area)
-            yield facility, record["kind"] or ""
+            yield facility, record["kind"] or "", Capacity.of(record)
+
+
+def _completed(table: Table, rows: list[_Row]) -> Iterator[FacilityRecord]:
+    """Each facility with its kind and capacity, which depend on the whole list."""
+    list_kind = ListKind.of(table)
+    has_shelters = any(map(says_shelter, {own_kind for _facility, own_kind, _stated in rows}))
+    kinds, stated = [], []
+    for facility, own_kind, capacity in rows:
+        kinds.append(list_kind.kind_of(facility.name, own_kind, list_has_shelter_rows=has_shelters))
+        stated.append(capacity if kinds[-1] == SHELTER else Capacity())
+    for row, kind, people in zip(rows, kinds, people_who_can_stay(table, stated), strict=True):
+        yield replace(row[0], kind=kind, capacity=people)
 
 
 def read_facilities(files: list[InputFile], reading: Reading) -> dict[str, list[FacilityRecord]]:
@@ -131,11 +149,8 @@ def read_facilities(files: list[InputFile], reading: Reading) -> dict[str, list[
         if len(own) + len(rows) > MOST_FACILITIES:
             message = _("A list may have %(limit)s facilities.", limit=f"{MOST_FACILITIES:,}")
             reading.abort(sheet.place, message)
-        list_kind = ListKind.of(table)
-        has_shelters = any(map(says_shelter, {own_kind for _facility, own_kind in rows}))
-        for facility, own_kind in rows:
-            kind = list_kind.kind_of(facility.name, own_kind, list_has_shelter_rows=has_shelters)
-            if (facility := replace(facility, kind=kind)) in own:
+        for facility in _completed(table, rows):
+            if facility in own:
                 reading.warn(facility.place, _("This repeats an earlier row, so it counts once."))
             own[facility] = None
     reading.finish()

@@ -42,6 +42,7 @@ class Command(BaseCommand):
             help="give no AVS30 by the Cabinet Office's table at or below it",
         )
         parser.add_argument("--cell-order", choices=["column-first"], help="of 12-digit mesh codes")
+        parser.add_argument("--daytime", action="store_true", help="the population is the day's")
         parser.add_argument("--dry-run", action="store_true", help="check, and store no data")
         parser.add_argument(
             "--skip-bad", action="store_true", help="leave out the files or rows that fail"
