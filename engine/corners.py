@@ -63,6 +63,19 @@ def quadrilateral(corners: Sequence[Point]) -> Quadrilateral:
     return _dipping_right((a, b, c, d))
 
 
+def _edges(corners: list[Point]) -> tuple[list[Point], list[Point]]:
+    """Return an outline's top edge, and the bottom edge's corner under each of its corners."""
+    half = len(corners) // 2
+    for first in range(len(corners)):
+        turned = corners[first:] + corners[:first]
+        top, bottom = turned[:half], turned[: half - 1 : -1]
+        if all(above.depth_km < below.depth_km for above, below in zip(top, bottom, strict=True)):
+            return top, bottom
+    raise Refusal(
+        _("More than four corners must run along the top edge, and back along the bottom edge.")
+    )
+
+
 def quadrilaterals(ring: Sequence[Point]) -> list[Quadrilateral]:
     """Divide an outline into quadrilaterals. It may end by repeating its first corner.
 
@@ -72,7 +85,6 @@ def quadrilaterals(ring: Sequence[Point]) -> list[Quadrilateral]:
     corners = list(ring[:-1] if len(ring) > 1 and ring[0] == ring[-1] else ring)
     if len(set(corners)) == 4:
         return [quadrilateral(list(set(corners)))]
-    half = len(corners) // 2
     if len(corners) % 2 or len(set(corners)) < 4:
         raise Refusal(
             _(
@@ -81,15 +93,8 @@ def quadrilaterals(ring: Sequence[Point]) -> list[Quadrilateral]:
                 count=len(set(corners)),
             )
         )
-    depths_km = np.array([corner.depth_km for corner in corners])
-    first = min(range(len(corners)), key=lambda i: np.roll(depths_km, -i)[:half].sum())
-    corners = corners[first:] + corners[:first]
-    top, bottom = corners[:half], corners[: half - 1 : -1]
-    if any(above.depth_km >= below.depth_km for above, below in zip(top, bottom, strict=True)):
-        raise Refusal(
-            _("More than four corners must run along the top edge, and back along the bottom edge.")
-        )
-    parts = [(top[i], top[i + 1], bottom[i + 1], bottom[i]) for i in range(half - 1)]
+    top, bottom = _edges(corners)
+    parts = [(top[i], top[i + 1], bottom[i + 1], bottom[i]) for i in range(len(top) - 1)]
     if not (parts := [part for part in parts if _area_km2(part) > _LEAST_SIDE_KM**2]):
         raise Refusal(_NO_QUADRILATERAL)
     return [_dipping_right(part) for part in parts]

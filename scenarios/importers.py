@@ -83,19 +83,22 @@ def _with_edits(
 
 def _update(fault: Fault, record: FaultRecord, job: Import, reading: Reading) -> bool:
     """Make a stored fault what the record says, and return whether its name or source changed."""
+    fault.type_is_guessed = record.type_is_guessed
     names = fault.english_name, record.english_name
     if all(names) and not is_same_name(*names):  # the code now means another fault
         fault.published_probabilities = []
     if matches(fault, replace(record, name=fault.name)):
         is_renamed = fault.name != record.name
         fault.name, fault.english_name = record.name, record.english_name or fault.english_name
-        fault.save(update_fields=["name", "english_name", "published_probabilities"])
+        fault.save(
+            update_fields=["name", "english_name", "published_probabilities", "type_is_guessed"]
+        )
         if record.from_jshis or not is_renamed:
             return is_renamed
     reading.warn(
         record.place, _("A fault with this code was replaced. Earlier runs keep its old values.")
     )
-    fault.is_scaled = fault.type_is_guessed = False
+    fault.is_scaled = False
     store_fault(fault, record, job)
     return True
 
@@ -112,7 +115,7 @@ def _save_records(records: list[FaultRecord], job: Import, reading: Reading) -> 
             wanted = _with_edits(fault, record, edited.get(fault.pk, set()), reading)
             updated += _update(fault, wanted, job, reading)
         else:
-            store_fault(Fault(), record, job)
+            store_fault(Fault(type_is_guessed=record.type_is_guessed), record, job)
     summary = [
         _(
             "Faults read: %(read)s (new: %(added)s; changed: %(updated)s).",
@@ -150,7 +153,7 @@ def _save_faults(found: FaultFiles, job: Import, reading: Reading) -> Saved:
         candidates = []
     summary = _save_records(records + list(ruptures), job, reading) if records or ruptures else []
     for record, rupture in ruptures.items():
-        shakemap.note_origin(record, rupture, earthquake)
+        shakemap.note_reference(record, rupture)
     if with_cases := [record for record in found.faults if record.cases]:
         for record in with_cases:
             _save_cases(record, job, reading)

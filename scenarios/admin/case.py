@@ -17,6 +17,7 @@ from engine.messages import Refusal
 from engine.method import HYBRID
 from engine.waves.characterised import CharacterisedSource
 from engine.waves.placing import COUNTS
+from scenarios.admin.fault_choice import ChoosesFaults
 from scenarios.forms.case import CaseForm, preview
 from scenarios.models import SourceCase
 from scenarios.pages.wave_charts import draw_source, source_size_in
@@ -37,7 +38,7 @@ def _scenario_url(case: SourceCase) -> str:
 
 
 @admin.register(SourceCase)
-class SourceCaseAdmin(PagesAdmin):
+class SourceCaseAdmin(ChoosesFaults, PagesAdmin):
     keeps_history = True
     import_kind = "faults"
     form = CaseForm

@@ -53,12 +53,11 @@ class FaultAdmin(PagesAdmin):
         "name",
         "magnitude",
         "event_type",
-        "shape",
         "probability",
         "new_scenario",
     )
     list_display_links = ("code", "name")
-    list_filter = ("event_type",)
+    list_filter = ("event_type", "shape")
     search_fields = ("code", "name", "english_name")
     readonly_fields = ("mj", "english_name", "published")
     actions = ("maximum_map",)

@@ -66,20 +66,19 @@ def _faults_near(earthquake: Earthquake) -> list[tuple[Fault, float]]:
     return sorted((each for each in measured if each[1] <= NEAR_KM), key=lambda each: each[1])
 
 
-def fitting_faults(earthquake: Earthquake) -> list[Fault]:
-    """Return the stored faults of about the earthquake's place and size, the likeliest first."""
+def fitting_faults(earthquake: Earthquake) -> list[tuple[Fault, float]]:
+    """Return stored faults of about its place and size with their distance, the likeliest first."""
 
-    def misfit(fault: Fault, gap_km: float) -> tuple[float, float]:
-        mw = earthquake.source(EventType(fault.event_type)).mw
-        return abs(fault.mw - mw) / _FITS_WITHIN_MW, gap_km / NEAR_KM
+    def size_misfit(fault: Fault) -> float:
+        return abs(fault.mw - earthquake.source(EventType(fault.event_type)).mw) / _FITS_WITHIN_MW
 
-    misfits = {fault: misfit(fault, gap_km) for fault, gap_km in _faults_near(earthquake)}
     fitting = [
-        fault
-        for fault, (of_size, _of_place) in misfits.items()
-        if of_size <= 1 and earthquake.event_type in ("", fault.event_type)
+        (fault, gap_km)
+        for fault, gap_km in _faults_near(earthquake)
+        if size_misfit(fault) <= 1 and earthquake.event_type in ("", fault.event_type)
     ]
-    return sorted(fitting, key=lambda fault: sum(misfits[fault]))[:_MOST_OFFERED]
+    fitting.sort(key=lambda each: size_misfit(each[0]) + each[1] / NEAR_KM)
+    return fitting[:_MOST_OFFERED]
 
 
 def _attitude(earthquake: Earthquake, point: Source) -> tuple[float, float, str]:

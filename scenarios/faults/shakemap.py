@@ -30,6 +30,20 @@ def named_earthquake(reading: Reading) -> Earthquake | None:
     return earthquake or reading.abort(Place(value=code), UNKNOWN_EARTHQUAKE)
 
 
+def _code(rupture: RuptureRecord, earthquake: Earthquake | None) -> str:
+    if rupture.hypocentre:
+        return f"point-{rupture.event_id}"
+    return code_for("rupture", earthquake) if earthquake else f"rupture-{rupture.event_id}"
+
+
+def _known_type(code: str, earthquake: Earthquake | None) -> EventType | None:
+    """Return the earthquake's type, or else the one that staff gave the rupture's last version."""
+    if earthquake and earthquake.event_type:
+        return EventType(earthquake.event_type)
+    earlier = Fault.objects.filter(code=code, type_is_guessed=False).only("event_type").first()
+    return EventType(earlier.event_type) if earlier else None
+
+
 def _as_fault(
     rupture: RuptureRecord, earthquake: Earthquake | None, reading: Reading
 ) -> FaultRecord:
@@ -42,10 +56,9 @@ def _as_fault(
                 "which must have one."
             ),
         )
-    point = rupture.hypocentre
-    if earthquake and earthquake.event_type:
-        event_type = EventType(earthquake.event_type)
-    else:
+    point, code = rupture.hypocentre, _code(rupture, earthquake)
+    known_type = event_type = _known_type(code, earthquake)
+    if not event_type:
         depth_km = point.depth_km if point else mean_depth_km(rupture.parts)
         event_type = scaling.likely_type(magnitude, depth_km)
         message = _(
@@ -61,15 +74,17 @@ def _as_fault(
             "It was stored as a point source, and is no earthquake's rupture."
         )
         reading.warn(rupture.place, message)
-        code = f"point-{rupture.event_id}"
         source = Source(mw, event_type, points=(point,))
-        return FaultRecord(code, rupture.title or code, source, rupture.place)
-    code = code_for("rupture", earthquake) if earthquake else f"rupture-{rupture.event_id}"
+        return FaultRecord(
+            code, rupture.title or code, source, rupture.place, type_is_guessed=not known_type
+        )
     name = (earthquake and earthquake.name) or rupture.title or code
     source = source_from_corners(rupture.parts, mw, event_type)
     for _index, message in stray_planes(source.planes):
         reading.warn(rupture.place, message)
-    return FaultRecord(code, name, source, rupture.place, from_corners=True)
+    return FaultRecord(
+        code, name, source, rupture.place, from_corners=True, type_is_guessed=not known_type
+    )
 
 
 def as_faults(
@@ -85,15 +100,14 @@ def as_faults(
     return dict(by_code.values())
 
 
-def note_origin(record: FaultRecord, rupture: RuptureRecord, earthquake: Earthquake | None) -> None:
-    """Give a fault that was just stored its reference, and say whether its type is a guess."""
-    fault = Fault.objects.get(code=record.code)
-    fault.type_is_guessed = not (earthquake and earthquake.event_type)
+def note_reference(record: FaultRecord, rupture: RuptureRecord) -> None:
+    """Put the rupture's reference in the notes of the fault that it was just stored as."""
+    fault = Fault.objects.only("notes").get(code=record.code)
     # Staff's own lines stay, and the reference of an earlier version of the rupture goes.
     own = [line for line in fault.notes.splitlines() if not line.startswith(_CREDIT)]
     credit = [_CREDIT + rupture.reference] if rupture.reference else []
     fault.notes = "\n".join(credit + own)
-    fault.save(update_fields=["type_is_guessed", "notes"])
+    fault.save(update_fields=["notes"])
 
 
 def attach(earthquake: Earthquake, record: FaultRecord, reading: Reading) -> Message:

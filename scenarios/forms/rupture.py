@@ -28,7 +28,11 @@ class RuptureChoiceForm(forms.Form):
         )
 
     def _choices(self) -> list[tuple[str, str]]:
-        stored = [(str(f.pk), choice_label(f)) for f in ruptures.fitting_faults(self.earthquake)]
+        away = _("%(fault)s | %(km).0f km from the hypocentre")
+        stored = [
+            (str(fault.pk), away % {"fault": choice_label(fault), "km": gap_km})
+            for fault, gap_km in ruptures.fitting_faults(self.earthquake)
+        ]
         source, _notes = ruptures.scaled_source(self.earthquake)
         [plane] = source.planes
         scaled = _(

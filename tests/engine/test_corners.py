@@ -87,7 +87,7 @@ def test_a_longer_outline_may_start_anywhere_and_run_either_way():
         ([*TWISTED, Point(35, 135.05, 7)], "5 different corners"),
         ([Point(35 + n / 10, 135, 5) for n in range(4)], "do not span a plane"),
         ([*TWISTED[:3], Point(35.3, 135.1, 8)], "do not span a plane"),
-        ([Point(35 + n / 10, 135, 1 + n % 2 * 9) for n in range(8)], "along the top edge"),
+        ([Point(35 + n / 10, 135, 1 + n % 2 * 9) for n in range(6)], "along the top edge"),
     ],
 )
 def test_corners_that_make_no_plane(ring, expected):

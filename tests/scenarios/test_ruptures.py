@@ -41,9 +41,19 @@ def test_a_rupture_is_imported_for_its_earthquake_once(staff):
     load("faults", rupture(), "rupture.json", earthquake="E1")
     upload(staff, "faults", rupture(reference="A better one"), "rupture.json", earthquake="E1")
     [fault] = Fault.objects.all()
+    assert fault.notes == "ShakeMap: A better one"
     assert (fault.code, fault.name, fault.mw) == ("rupture-E1", "試験地震", 7.1)
     source = source_of(Earthquake.objects.get())
     assert (source.mw, len(source.planes), source.depth_km) == (7, 1, pytest.approx(8, abs=0.01))
+
+
+def test_a_corrected_type_outlives_a_newer_rupture(staff):
+    assert "guessed" in said(load("faults", rupture(), "rupture.json"))
+    url = f"/api/v1/faults/{Fault.objects.get(type_is_guessed=True).pk}/"
+    staff.patch(url, {"event_type": "intraplate"}, "application/json")
+    load("faults", rupture(mag=7.2), "rupture.json")
+    fault = Fault.objects.get()
+    assert (fault.mw, fault.event_type, fault.type_is_guessed) == (7.2, "intraplate", False)
 
 
 def test_what_cannot_be_an_earthquakes_rupture():
@@ -137,7 +147,7 @@ def test_probabilities_are_shown_with_their_date_and_case(staff):
     assert rows["F007701"]["probability_date"] == date(2030, 1, 1)
     assert rows["ANN13"]["group_probability_30y"] == 0.654
 
-    listed = staff.get(reverse("admin:scenarios_fault_changelist"), {"o": "-6"}).text
+    listed = staff.get(reverse("admin:scenarios_fault_changelist"), {"o": "-5"}).text
     figures = ["65.4% for the Nankai Trough as a whole", "1.23%", "almost 0% for this segment by"]
     assert sorted(figures, key=listed.index) == figures
     query = {"app_label": "scenarios", "model_name": "scenario", "field_name": "fault"}

@@ -16,6 +16,7 @@ from imports.formats.first_text import first_text
 from imports.formats.passing_over import pass_over
 from imports.formats.reading import Reading
 from imports.formats.sheets import Row, recognised_sheets
+from imports.formats.table import NO_ROWS
 
 __all__ = ["FaultFiles", "FaultRecord", "read_fault_files", "read_faults", "recognises"]
 
@@ -121,6 +122,8 @@ def read_fault_files(files: list[InputFile], reading: Reading) -> FaultFiles:
             settings |= jshis.read_settings(sheet)
         elif activity.is_activity_file(sheet.head):
             found.activity += activity.read(sheet, reading)
+            if not (found.activity or reading.problems):
+                reading.refuse(sheet.place, NO_ROWS)
         elif characterised.is_source_file(sheet.head):
             with reading.going_on():
                 with_cases += characterised.read(sheet, reading)

@@ -34,3 +34,4 @@ class FaultRecord:
     english_name: str = ""  # as J-SHIS's English files give it
     from_jshis: bool = False
     from_corners: bool = False
+    type_is_guessed: bool = False
