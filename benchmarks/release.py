@@ -55,16 +55,17 @@ def _homes_folder() -> Path:
 
 def _import_national(installation: Installation) -> None:
     national = DATA / "national"
-    installation.run("import_data", "ground", *national.glob("Z-*.zip"))
-    installation.run("import_data", "municipalities", *national.glob("N03-*.zip"))
-    installation.run("import_data", "population", *(DATA / "population").iterdir())
     # The release can't take the faults' archive whole.
     with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(*national.glob("P-*")) as archive:
         archive.extractall(folder)
-        installation.run("import_data", "faults", *Path(folder).glob("*SHP_TYPE[12]_*"))
+        shapes = [*Path(folder).glob("*SHP_TYPE1_*"), *Path(folder).glob("*SHP_TYPE2_PLE_*")]
+        installation.run("import_data", "faults", *shapes)
     installation.load("earthquakes", _TOHOKU)
     stations = DATA / "earthquakes" / "tohoku2011" / "stationlist.json"
     installation.run("import_data", "observations", stations, "--earthquake", "TOHOKU")
+    installation.run("import_data", "population", *(DATA / "population").iterdir())
+    installation.run("import_data", "municipalities", *national.glob("N03-*.zip"))
+    installation.run("import_data", "ground", *national.glob("Z-*.zip"))
     installation.add_administrator()
 
 

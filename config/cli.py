@@ -20,6 +20,7 @@ from django.db import InterfaceError, OperationalError
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from config import quick_sql
 from config.command_list import help_text
 from config.version import VERSION
 from core.full_disk import FULL_DISK, is_full_disk
@@ -89,15 +90,10 @@ def _run(arguments: list[str]) -> None:
     execute_from_command_line(["yuremap", *arguments])
 
 
-def main() -> None:
-    if sys.argv[1:2] in (["--version"], ["version"]):  # even where Django can't start
-        print(_NAME_AND_VERSION)
-        return
-    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a bare locale could not print Japanese
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    gc.disable()  # loading makes no garbage
+def _start_django(arguments: list[str]) -> None:
+    from config.admin_app import YuremapAdminConfig
+
+    YuremapAdminConfig.waits_for_urls = arguments[:1] not in (["check"], ["shell"])
     try:
         django.setup()
     except (ImproperlyConfigured, OSError, psycopg.ProgrammingError) as error:
@@ -107,8 +103,32 @@ def main() -> None:
     BaseCommand.requires_system_checks = ()  # they test the code, which `check` does once for all
     BaseCommand.get_version = lambda self: _NAME_AND_VERSION  # type: ignore[method-assign]
     translation.activate(_language())
+
+
+def _answer(arguments: list[str]) -> None:
     try:
-        _run(sys.argv[1:])
+        if quick_sql.answer(arguments):
+            return
+    except BaseException:
+        _start_django(arguments)  # to say what went wrong in the user's language
+        raise
+    _start_django(arguments)
+    _run(arguments)
+
+
+def main() -> None:
+    if sys.argv[1:2] in (["--version"], ["version"]):  # even where Django can't start
+        print(_NAME_AND_VERSION)
+        return
+    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a bare locale could not print Japanese
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Runs have threads of their own. OpenBLAS's would spin while they wait, and starve the site.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()  # loading makes no garbage
+    try:
+        _answer(sys.argv[1:])
         sys.stdout.flush()
     except Refusal as refusal:
         _fail(refusal.message.render(translation.gettext))

@@ -4,8 +4,11 @@ from django.views.generic import RedirectView
 from django.views.i18n import set_language
 
 from config import views
+from config.admin_app import load_pages
 
 handler500 = views.server_error
+
+load_pages()
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),

@@ -56,8 +56,8 @@ def _decode(data: bytes, dtype: DTypeLike) -> Array:
     )
 
 
-def _binary_cursor() -> psycopg.Cursor[Any]:
-    """On Django's connection. Its own cursors bind in the client, and so can't be binary."""
+def binary_cursor() -> psycopg.Cursor[Any]:
+    """A cursor on Django's connection, whose own cursors bind in the client and can't be binary."""
     connection.ensure_connection()
     return psycopg.Cursor(connection.connection)
 
@@ -77,7 +77,7 @@ def copy_rows(
     )
     with (
         connection.wrap_database_errors,
-        _binary_cursor() as cursor,
+        binary_cursor() as cursor,
         cursor.copy(statement) as copy,
         # It sends one part to the server while the next is being encoded.
         ThreadPoolExecutor(1) as sender,
@@ -123,7 +123,7 @@ def read_blocks(
     parameters: list[int | str] = [owner[1]]
     if blocks is not None:  # a wide tile names thousands, and psycopg is slow to write a list
         parameters.append("{" + ",".join(map(str, blocks.tolist())) + "}")
-    with connection.wrap_database_errors, _binary_cursor() as cursor:
+    with connection.wrap_database_errors, binary_cursor() as cursor:
         for block, *arrays in cursor.execute(query, parameters, binary=True, prepare=False):
             yield block, list(map(_decode, arrays, columns.values()))
 

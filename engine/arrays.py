@@ -34,6 +34,13 @@ def in_threads(
         pool.shutdown(cancel_futures=True)
 
 
+def stretch_starts(values: Ints) -> Ints:
+    """Where each stretch of equal values begins."""
+    is_new = np.ones(len(values), bool)
+    np.not_equal(values[1:], values[:-1], out=is_new[1:])
+    return np.flatnonzero(is_new)
+
+
 def true_runs(mask: Any) -> Ints:
     """The start and stop of each run of True."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

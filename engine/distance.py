@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
 from math import ceil, sqrt
-from operator import add, mul, sub
+from operator import add, attrgetter, mul, sub
 
 import numpy as np
 
@@ -84,7 +84,10 @@ def _to_planes(planes: tuple[Plane, ...]) -> Distance:
 
 
 def _to_points(points: tuple[Point, ...]) -> Distance:
-    lat_deg, lon_deg, depth_km = np.array([[p.lat_deg, p.lon_deg, p.depth_km] for p in points]).T
+    lat_deg, lon_deg, depth_km = (
+        np.fromiter(map(attrgetter(name), points), float)
+        for name in ("lat_deg", "lon_deg", "depth_km")
+    )
     return NearestPoint(geocentric_km(lat_deg, lon_deg, depth_km)).distance_km
 
 

@@ -1,5 +1,7 @@
 """JMA's seismic intensity scale (JMA Notice No. 4 of 1996)."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -22,13 +24,28 @@ def reported_intensity(intensity: ArrayLike) -> Floats:
     return reported
 
 
+def _least_float32(start: float) -> np.float32:
+    """The least single-precision intensity that is reported as this or more."""
+    value = np.float32(start - 0.005)
+    while reported_intensity(value) >= start:
+        value = np.nextafter(value, np.float32(0))
+    return np.nextafter(value, np.float32(start))
+
+
+_FLOAT32_STARTS = tuple(map(_least_float32, CLASS_STARTS))
+
+
 def class_index(intensity: ArrayLike) -> Ints:
     """Index into CLASSES of each unrounded intensity, or NO_CLASS where it is unknown."""
-    reported = reported_intensity(intensity)
-    index = np.zeros(reported.shape, np.int8)
-    for start in CLASS_STARTS:
-        index += reported >= start
-    return np.where(np.isnan(reported), np.int8(NO_CLASS), index)
+    values = np.asarray(intensity)
+    starts: tuple[Any, ...] = _FLOAT32_STARTS  # these spare a run's cells the rounding
+    if values.dtype != np.float32:
+        values, starts = reported_intensity(values), CLASS_STARTS
+    index = np.zeros(values.shape, np.int8)
+    for start in starts:
+        index += (values >= start).view(np.int8)
+    index -= np.isnan(values).view(np.int8)
+    return index
 
 
 def intensity_class(intensity: float) -> str | None:

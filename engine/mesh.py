@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats, Ints, Mask, chunks
+from engine.arrays import Floats, Ints, Mask, chunks, stretch_starts
 from engine.geodesy import band_area_km2
 
 BLOCKS_PER_DEG_LAT = 12
@@ -49,7 +49,7 @@ def _by_stretches(function: Callable[[Ints], tuple[Ints, ...]], blocks: Ints) ->
     """What `function` gives for each block, worked out once for each stretch of equal ones."""
     if np.ndim(blocks) != 1 or len(blocks) < _FEW_KEYS:
         return function(blocks)
-    starts = np.flatnonzero(np.diff(blocks, prepend=-1))
+    starts = stretch_starts(blocks)
     lengths = np.diff(starts, append=len(blocks))
     return [np.repeat(each, lengths) for each in function(blocks[starts])]
 
@@ -179,10 +179,12 @@ class Mesh:
 
     def split(self, keys: Ints) -> Iterator[tuple[int, slice]]:
         """Each block among sorted keys, with the slice that its cells take."""
-        blocks = keys // self.block_cells
-        starts = np.flatnonzero(np.diff(blocks, prepend=-1)).tolist()
-        for start, stop in zip(starts, [*starts[1:], len(keys)], strict=False):
-            yield int(blocks[start]), slice(start, stop)
+        start = 0
+        while start < len(keys):
+            block = int(keys[start]) // self.block_cells
+            stop = int(keys.searchsorted((block + 1) * self.block_cells))
+            yield block, slice(start, stop)
+            start = stop
 
     def inside(self, keys: Ints, box: Box) -> Mask:
         """Which cells have their centre in the box."""

@@ -11,59 +11,75 @@ import numpy as np
 
 from engine.arrays import Floats, chunks
 
-_SITES_IN_GROUP = 1_024
-_MOST_PAIRS = 1_000_000  # of sites and points in a group; beyond it, the tree is quicker
+_SITES_IN_LEAF = 512  # the smallest group of sites that has its own choice of points
+_FEW_POINTS = 64  # trying so many at every site is quicker than choosing among them again
+_MANY_POINTS = 1_500  # left to a leaf, whose sites then lie far apart: a tree is quicker
+_PAIRS_AT_ONCE = 65_536  # of sites and points; they stay in the processor's cache
+
+
+def _squares(vectors: Floats) -> Floats:
+    return np.einsum("ij,ij->j", vectors, vectors)
+
+
+def _candidates_km(points_km: Floats, low_km: Floats, high_km: Floats) -> Floats:
+    """Those of the points that may be the nearest to some place in the box between two corners."""
+    from_middle_km = points_km - ((low_km + high_km) / 2)[:, None]
+    squares_km2 = _squares(from_middle_km)
+    best = squares_km2.argmin()
+    # Another point wins only beyond the plane halfway between it and the middle's best.
+    most_gain_km2 = (high_km - low_km) @ np.abs(points_km - points_km[:, best, None])
+    return points_km[:, squares_km2 - squares_km2[best] <= most_gain_km2 + 1e-6]
+
+
+def _try_all_km(points_km: Floats, sites_km: Floats) -> Floats:
+    # |site − point|² − |site|², as one product with (site, 1).
+    expansion = np.vstack([-2 * points_km, _squares(points_km)]).T
+    terms = np.vstack([sites_km, np.ones(sites_km.shape[1])])
+    squares_km2 = _squares(sites_km)
+    for part in chunks(len(squares_km2), _PAIRS_AT_ONCE // len(expansion)):
+        squares_km2[part] += (expansion @ terms[:, part]).min(axis=0)
+    return np.sqrt(np.abs(squares_km2))
 
 
 class NearestPoint:
     """Positions are geocentric, in km, with x, y and z along the first axis."""
 
     def __init__(self, points_km: Floats) -> None:
+        # Along its own axes a sheet of points is thin, and so are boxes of the sites above it.
         self._centre_km = points_km.mean(axis=1, keepdims=True)
-        self._points_km = points_km - self._centre_km
-        self._squares_km2 = (self._points_km**2).sum(axis=0)
-        # |point − site|² − |site|², as one product with (site, 1).
-        self._expansion = np.vstack([-2 * self._points_km, self._squares_km2])
+        centred_km = points_km - self._centre_km
+        self._axes = np.linalg.eigh(centred_km @ centred_km.T)[1].T
+        self._points_km = self._axes @ centred_km
 
     @cached_property
-    def _tree(self) -> tuple[Any, Floats]:
+    def _tree(self) -> Any:
         from scipy.spatial import KDTree
 
-        # The tree's boxes hug a sheet of points only when its axes lie along the sheet.
-        axes = np.linalg.eigh(self._points_km @ self._points_km.T)[1]
-        return KDTree(self._points_km.T @ axes, leafsize=32), axes
-
-    def _candidates_km(self, middle_km: Floats, radius_km: float) -> Floats:
-        """Every point that is the nearest to some place within this radius, from the middle."""
-        to_middle_km2 = np.append(middle_km, 1) @ self._expansion
-        best = to_middle_km2.argmin()
-        excess_km2 = to_middle_km2 - to_middle_km2[best]
-        # Another point wins only beyond the plane halfway between it and the best.
-        shortest_km = np.linalg.norm(self._points_km[:, best] - middle_km)
-        near = np.flatnonzero(excess_km2 <= 4 * radius_km * (shortest_km + radius_km))
-        apart_km = self._points_km[:, near] - self._points_km[:, best, None]
-        apart_km2 = np.einsum("ij,ij->j", apart_km, apart_km)
-        kept = near[excess_km2[near] ** 2 <= 4 * radius_km**2 * apart_km2 + 1e-6]
-        return self._points_km[:, kept] - middle_km[:, None]
-
-    def _of_group(self, sites_km: Floats) -> Floats:
-        middle_km = (sites_km.min(axis=1) + sites_km.max(axis=1)) / 2
-        if not np.isfinite(middle_km).all():
-            raise ValueError("a site has no position")
-        terms = np.ones((4, sites_km.shape[1]))
-        offsets_km = np.subtract(sites_km, middle_km[:, None], out=terms[:3])
-        squares_km2 = np.einsum("ij,ij->j", offsets_km, offsets_km)
-        points_km = self._candidates_km(middle_km, float(np.sqrt(squares_km2.max())))
-        if points_km.shape[1] * sites_km.shape[1] > _MOST_PAIRS:
-            tree, axes = self._tree
-            return tree.query(sites_km.T @ axes)[0]
-        expansion = np.vstack([-2 * points_km, np.einsum("ij,ij->j", points_km, points_km)])
-        return np.sqrt(np.abs((expansion.T @ terms).min(axis=0) + squares_km2))
+        return KDTree(self._points_km.T, leafsize=32)
 
     def distance_km(self, sites_km: Floats) -> Floats:
         """Each site's distance, as float32."""
-        centred_km = sites_km - self._centre_km
+        sites_km = self._axes @ (sites_km - self._centre_km)
         distance_km = np.empty(sites_km.shape[1], np.float32)
-        for group in chunks(len(distance_km), _SITES_IN_GROUP):
-            distance_km[group] = self._of_group(centred_km[:, group])
+        starts = np.arange(0, len(distance_km), _SITES_IN_LEAF)
+        low_km, high_km = (
+            end.reduceat(sites_km, starts, axis=1) for end in (np.minimum, np.maximum)
+        )
+        if not np.isfinite(low_km).all():
+            raise ValueError("a site has no position")
+        groups = [(0, len(starts), self._points_km)] if len(starts) else []
+        while groups:
+            first, stop, points_km = groups.pop()
+            box_km = low_km[:, first:stop].min(axis=1), high_km[:, first:stop].max(axis=1)
+            points_km = _candidates_km(points_km, *box_km)
+            sites, middle = (
+                slice(first * _SITES_IN_LEAF, stop * _SITES_IN_LEAF),
+                (first + stop) // 2,
+            )
+            if points_km.shape[1] > _FEW_POINTS and middle > first:
+                groups += [(first, middle, points_km), (middle, stop, points_km)]
+            elif points_km.shape[1] > _MANY_POINTS:
+                distance_km[sites] = self._tree.query(sites_km[:, sites].T)[0]
+            else:
+                distance_km[sites] = _try_all_km(points_km, sites_km[:, sites])
         return distance_km

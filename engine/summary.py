@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, chunks
+from engine.arrays import Floats, Ints, chunks, stretch_starts
 from engine.jma import CLASSES, class_index
 
 
@@ -33,7 +33,7 @@ def summarise(
     for part in chunks(len(group)):
         bins[part] = group[part] * columns + class_index(intensity[part]) % columns
     # Neighbouring cells are mostly of one group, so reduce each stretch first.
-    starts = np.flatnonzero(np.diff(group, prepend=-1))
+    starts = stretch_starts(group)
 
     def extreme(function: np.ufunc, values: Floats) -> Floats:
         result = np.full(groups, np.nan, np.float32)

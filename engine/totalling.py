@@ -4,7 +4,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, stretch_starts
 
 
 class Total(StrEnum):
@@ -19,7 +19,7 @@ class Grouping:
 
     def __init__(self, group: Ints, groups: int) -> None:
         # Neighbouring cells are mostly of one group, so each stretch of them is reduced first.
-        self._starts = np.flatnonzero(np.diff(group, prepend=-1))
+        self._starts = stretch_starts(group)
         self._group_of_stretch, self._groups = group[self._starts], groups
 
     def _extreme(self, function: np.ufunc, values: Floats) -> Floats:

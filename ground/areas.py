@@ -5,24 +5,23 @@ import re
 from dataclasses import astuple, dataclass
 from typing import Any, Self
 
-import numpy as np
 import shapely
-from django.contrib.gis.db.models.functions import AsWKB
 from django.db.models import FloatField, Func, QuerySet, Sum
 
 from engine.arrays import Floats, Ints
-from engine.mesh import Box, Mesh, blocks_touching, columns_at, look_up, values_at
+from engine.mesh import Box, Mesh, blocks_touching
 from engine.messages import Message as _
 from engine.messages import Refusal
-from engine.regrid import cells_in_polygon
-from ground.cells import count_cells, ground_on
+from ground.cells import count_cells
 from ground.geometry import box_polygon, to_shapely
+from ground.layout import NO_MUNICIPALITY as NO_MUNICIPALITY
+from ground.layout import Layout, layout_of
 from ground.models import GroundModel, Municipality
 from ground.prefectures import city_code
+from ground.remembered import remembered_layout
 from imports.formats import values
 
 MAX_CELLS = 20_000_000
-NO_MUNICIPALITY = 0
 
 
 @dataclass(frozen=True)
@@ -141,29 +140,6 @@ class AreaCells:
     landform: Floats | None = None  # if it was asked for, and any cell has one
 
 
-def _rasterise(
-    towns: QuerySet[Municipality], mesh: Mesh, box: Box | None
-) -> tuple[Ints, Ints, set[int]]:
-    """Sorted keys of the towns' cells, the town of each, and the towns that the box cuts."""
-    packed, codes, cut = [np.empty(0, np.int64)], [], set()
-    # Where boundaries overlap, a real one comes before the sample's.
-    rows = towns.order_by("is_sample", "code").values_list("code", AsWKB("boundary"))
-    for rank, (code, wkb) in enumerate(rows.iterator(chunk_size=50)):
-        cells = cells_in_polygon(mesh, shapely.from_wkb(bytes(wkb)))
-        if box and not (inside := mesh.inside(cells, box)).all():
-            cells = cells[inside]
-            cut.add(int(code))
-        packed.append(cells << 16 | rank)  # one plain sort then orders keys and towns together
-        codes.append(int(code))
-    cells = np.concatenate(packed)
-    cells.sort()
-    ranks = cells.astype(np.uint16)
-    cells >>= 16
-    if (again := np.flatnonzero(cells[1:] == cells[:-1]) + 1).size:
-        cells, ranks = np.delete(cells, again), np.delete(ranks, again)
-    return cells, np.array(codes, np.int32)[ranks], cut
-
-
 def cells_of(
     area: Area,
     mesh: Mesh,
@@ -181,36 +157,19 @@ def cells_of(
     if cover is not None and not (area.codes or area.box):
         extent = mesh.extent(cover)
     towns = _towns(Area(area.codes, extent), ground)
-    town_keys, town_codes, cut = _rasterise(towns, mesh, area.box)
-    blocks: Ints | None
-    if area.codes:
-        blocks = np.array([block for block, _cells in mesh.split(town_keys)], np.int64)
-    else:
-        blocks = blocks_touching(extent) if extent else None
-    ground_keys, columns = ground_on(ground, mesh, blocks, with_landform and bool(ground.landforms))
-    data_keys = ground_keys if cover is None else cover
 
-    if area.codes:
-        keys = town_keys
-    elif area.box:
-        keys = data_keys[mesh.inside(data_keys, area.box)]
-        # Two sorted runs, which the stable sort merges in one pass.
-        keys = np.concatenate([keys, town_keys[~look_up(town_keys, keys)[1]]])
-        keys.sort(kind="stable")
-    else:
-        keys = data_keys
-        cut = set(np.unique(town_codes[~look_up(town_keys, keys)[1]]).tolist())
+    def lay_out() -> Layout:
+        return layout_of(towns, mesh, ground, bool(area.codes), area.box, extent, cover)
 
-    municipality = values_at(keys, town_keys, town_codes, NO_MUNICIPALITY)[0]
-    (avs30_m_s, *landforms), outside_ground = columns_at(keys, ground_keys, columns, np.nan)
-    present = set(np.flatnonzero(np.bincount(municipality)).tolist())
+    layout = remembered_layout((area, mesh), ground, lay_out) if cover is None else lay_out()
+    present = set(layout.codes_present())
     return AreaCells(
         mesh=mesh,
-        keys=keys,
-        municipality=municipality,
-        avs30_m_s=avs30_m_s,
+        keys=layout.keys,
+        municipality=layout.municipality,
+        avs30_m_s=layout.avs30_m_s,
         towns=[town for town in towns.defer("boundary") if int(town.code) in present],
-        outside_ground=outside_ground,
-        towns_cut=len(cut & present),
-        landform=next((codes for codes in landforms if not np.isnan(codes).all()), None),
+        outside_ground=layout.outside_ground,
+        towns_cut=len(layout.cut & present),
+        landform=layout.landform if with_landform else None,
     )

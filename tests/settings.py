@@ -4,6 +4,7 @@ import os
 import tempfile
 
 os.environ.pop("DATABASE_URL", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as config/cli.py does
 os.environ["YUREMAP_HOME"] = tempfile.mkdtemp(prefix="yuremap-test-")
 
 from config.settings import *  # noqa: F403

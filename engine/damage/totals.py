@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
+from engine.arrays import Floats, Ints, Mask, stretch_starts
 from engine.damage.collapse import ROWS, DamageModel, table_rows
 from engine.jma import CLASSES, class_index
 
@@ -25,7 +25,7 @@ class Tally:
     def of(cls, group: Ints, groups: int, intensity: Floats) -> "Tally":
         rows = table_rows(intensity)
         bins = group * (ROWS + 1) + rows
-        starts = np.flatnonzero(np.diff(bins, prepend=-1))
+        starts = stretch_starts(bins)
         return cls(rows, groups, starts, bins[starts])
 
     def _sum(self, amounts: Floats | Mask) -> Floats:

@@ -48,15 +48,11 @@ class Target:
     def blocks(self) -> Ints:
         return blocks_touching(self.box) if self.box else np.array(list(self._parts), np.int64)
 
-    @cached_property
-    def _ground(self) -> dict[int, list[Array]]:
-        return dict(ground_blocks(self.ground, ["place", "avs30"], self.blocks))
-
-    def _land(self, block: int, town_places: Ints) -> Mask:
+    def _land(self, stored: list[Array] | None, town_places: Ints) -> Mask:
         """The ground model tells land from water; where it is silent, the boundaries do."""
         land = np.zeros(self.mesh.block_cells, bool)
         land[town_places] = True
-        if stored := self._ground.get(block):
+        if stored:
             places, avs30_m_s = resample_block(MESHES[self.ground.mesh], self.mesh, *stored)
             land[places] = np.isfinite(avs30_m_s)
         return land
@@ -64,14 +60,16 @@ class Target:
     def fill(self, source: Mesh, blocks: Iterable[Block], kinds: int) -> Placed:
         amounts, beyond = np.full((kinds, len(self.keys)), np.nan, np.float32), 0.0
         wanted = set(self.blocks.tolist())
+        blocks, ground = [each for each in blocks if each[0] in wanted], {}
+        if source.side < self.mesh.side:
+            with_data = np.array([block for block, _places, _values in blocks], np.int64)
+            ground = dict(ground_blocks(self.ground, ["place", "avs30"], with_data))
         for block, places, values in blocks:
-            if block not in wanted:
-                continue
             part, first_key = self._parts.get(block, slice(0)), block * self.mesh.block_cells
             own = self.keys[part] - first_key
             land = np.ones(self.mesh.block_cells, bool)
             if source.side < self.mesh.side:
-                land = self._land(block, own[self.in_town[part]])
+                land = self._land(ground.get(block), own[self.in_town[part]])
             dense = spread_block(source, self.mesh, places, values, land)
             amounts[:, part] = dense.take(own, axis=1)
             if self.box and len(own) < self.mesh.block_cells:

@@ -15,6 +15,15 @@ _OWN_COLUMNS = (
 )
 _COLUMNS = {name: name for name in _OWN_COLUMNS} | {"governing_source": "source"}
 
+# The columns of damage in the tables by municipality.
+LOSSES = (
+    *("buildings", "buildings_without_result", "collapsed_buildings", "deaths"),
+    *("collapsed_if_retrofitted", "deaths_if_retrofitted"),
+)
+TOWN_AMOUNTS = ("population", "population_without_result", *LOSSES, "collapse_rate")
+TOWN_GAPS = ("cells_without_population", "cells_without_stock")
+TOWN_DAMAGE = (*TOWN_AMOUNTS, *TOWN_GAPS)  # NULL where the run has no such data
+
 
 def column_of(name: str) -> str:
     """A quantity's column in `results.cell_block`, or "" if it has none."""

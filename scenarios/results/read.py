@@ -22,8 +22,10 @@ from scenarios.models import Run
 from scenarios.results import tables
 from scenarios.results.columns import DERIVED, column_of
 from scenarios.results.connection import connect
+from scenarios.results.stations import station_positions as station_positions
 
-_BLOCKS, _OTHERS = (t.fullname.split(".") for t in (tables.cell_block, tables.cell_quantity))
+# The views that add shared land to `cell_block` and `cell_quantity`.
+_BLOCKS, _OTHERS = ("results", "whole_block"), ("results", "whole_quantity")
 _TYPES: dict[str, Any] = {
     "place": np.int32,
     "municipality": np.int32,
@@ -36,11 +38,12 @@ def columns_of(run: Run) -> list[str]:
     """The columns of `results.cell_block` that a run has values in, all but the bulky `stock`."""
     table = tables.cell_block
     names = [c.name for c in table.c if column_of(c.name) and c.name != "stock"]
-    query = sa.select(*(table.c[name].is_not(None) for name in names)).where(
-        table.c.run_id == run.pk
+    whole = sa.table(_BLOCKS[1], *(sa.column(c.name) for c in table.c), schema=_BLOCKS[0])
+    query = sa.select(*(whole.c[name].is_not(None) for name in names)).where(
+        whole.c.run_id == run.pk
     )
     with connect() as database:
-        is_stored = database.execute(query.order_by(table.c.block).limit(1)).first() or ()
+        is_stored = database.execute(query.order_by(whole.c.block).limit(1)).first() or ()
     return list(compress(names, is_stored))
 
 
@@ -179,12 +182,3 @@ def outlines(run_id: int) -> list[Town]:
             Town(local_name(name, name_en), *shapely.from_wkb([outline, label_point]))
             for name, name_en, outline, label_point in database.execute(query)
         ]
-
-
-def station_positions(run_id: int) -> dict[int, tuple[float | None, float | None]]:
-    rows = tables.station
-    query = sa.select(rows.c.station_id, rows.c.lat_deg, rows.c.lon_deg).where(
-        rows.c.run_id == run_id
-    )
-    with connect() as database:
-        return {pk: (lat, lon) for pk, lat, lon in database.execute(query.order_by(rows.c.id))}

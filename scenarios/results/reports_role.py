@@ -4,31 +4,25 @@ Queries run on a connection of its own. On a shared one, SET ROLE could simply b
 """
 
 import logging
-import re
 import secrets
-import threading
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 import psycopg
 from django.db import DatabaseError, connection, transaction
 from psycopg import sql
-from psycopg.types.numeric import FloatLoader
-from psycopg.types.string import TextLoader
 
 from engine.messages import Message as _
 from engine.messages import Refusal
 from scenarios.models import ReportsLogin
+from scenarios.results.reports_query import TIME_LIMIT_S as TIME_LIMIT_S
+from scenarios.results.reports_query import connect_as, rows_of
 from scenarios.results.views import select
 
 # The site's own role, and the one that people use from psql, QGIS and Excel. They have the same
 # rights, but a person can change their role's password and settings.
 SITE, PEOPLE = "reports", "reader"
-TIME_LIMIT_S = 300
-_FETCH_ROWS = 10_000
-_SELECTS = re.compile(r"(\s|\(|--.*\n|/\*[^*]*\*/)*(select|with|values|table)\b", re.IGNORECASE)
 _GRANTS = """
 GRANT CONNECT ON DATABASE {database} TO {role};
 REVOKE TEMPORARY ON DATABASE {database} FROM PUBLIC;
@@ -110,57 +104,9 @@ def connect() -> psycopg.Connection[Any]:
         )
     parameters = connection.get_connection_params()
     del parameters["cursor_factory"], parameters["context"]
-    # Preparing a statement is what holds it to being a single one.
-    own: dict[str, Any] = {"user": login.role, "password": login.password, "prepare_threshold": 0}
-    reports = psycopg.connect(**parameters | own)
-    reports.read_only = True
-    return reports
-
-
-@contextmanager
-def _time_limit(reports: psycopg.Connection[Any]) -> Iterator[None]:
-    """A query could switch the server's own limit off for its later rows."""
-    timer = threading.Timer(TIME_LIMIT_S, reports.cancel_safe)
-    timer.daemon = True
-    timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
-
-
-def _load_as_text(reports: psycopg.Connection[Any], typed: bool) -> None:
-    """Each value as PostgreSQL itself prints it; with `typed`, except numbers and booleans."""
-    for kind in reports.adapters.types:
-        reports.adapters.register_loader(kind.array_oid, TextLoader)
-        if typed and kind.name == "numeric":
-            reports.adapters.register_loader(kind.oid, FloatLoader)
-        elif not (typed and kind.name in ("bool", "int2", "int4", "int8", "float4", "float8")):
-            reports.adapters.register_loader(kind.oid, TextLoader)
+    return connect_as(login.role, login.password, parameters)
 
 
 def query(statement: str, *, typed: bool = False) -> Iterator[tuple[Any, ...]]:
     """The column names, then each row, of one statement."""
-    try:
-        with connect() as reports:
-            _load_as_text(reports, typed)
-            # A named cursor streams, but it takes only queries, not EXPLAIN or SHOW.
-            with reports.cursor("report" if _SELECTS.match(statement) else "") as cursor:
-                with _time_limit(reports):
-                    cursor.execute(statement.encode(errors="replace"))
-                    if not cursor.description:
-                        raise Refusal(_("This statement returns no rows. Use SELECT."))
-                    # Fetched first, so that an error precedes any output.
-                    rows = cursor.fetchmany(_FETCH_ROWS)
-                yield tuple(column.name for column in cursor.description)
-                deadline = time.monotonic() + TIME_LIMIT_S
-                while rows:
-                    yield from rows
-                    if time.monotonic() > deadline:
-                        raise psycopg.errors.QueryCanceled("time limit")
-                    with _time_limit(reports):
-                        rows = cursor.fetchmany(_FETCH_ROWS)
-            reports.rollback()
-    except psycopg.Error as error:
-        reason = " ".join(filter(None, [error.diag.message_primary, error.diag.message_hint]))
-        raise Refusal(_("The query failed: %(reason)s", reason=reason or error)) from None
+    return rows_of(connect, statement, TIME_LIMIT_S, typed=typed)

@@ -23,6 +23,12 @@ from scenarios.results.views import select
 
 _RUN_TABLE = "scenarios_run"
 _MAY_CHANGE = ("adopted", "archived")
+# Which rows are the run's, where `run_id` alone does not say.
+_ROWS = {
+    _RUN_TABLE: "id = %(run)s",
+    "station": "run_id = %(run)s AND id <= %(last_station_id)s",
+    "land_block": "land_id = (SELECT land_id FROM results.run_land WHERE run_id = %(run)s)",
+}
 # By PostgreSQL's name for the type. None of these depends on the server's version or settings.
 _BYTES = {
     **dict.fromkeys(("int2", "int4", "int8"), "int8send({}::int8)"),
@@ -43,7 +49,8 @@ _COLUMNS = f"""
     JOIN pg_constraint k ON k.conrelid = t.oid AND contype = 'p'
     WHERE t.oid = 'public.{_RUN_TABLE}'::regclass OR (
         relnamespace = 'results'::regnamespace AND relname <> 'seal'
-        AND EXISTS (SELECT FROM pg_attribute WHERE attrelid = t.oid AND attname = 'run_id'))
+        AND EXISTS (
+            SELECT FROM pg_attribute WHERE attrelid = t.oid AND attname IN ('run_id', 'land_id')))
     ORDER BY relname, key_position, attnum
 """
 
@@ -102,9 +109,7 @@ def _table_query(columns: list[dict[str, Any]], skipped: dict[str, str]) -> str:
         if table != _RUN_TABLE:
             digest = f"CASE WHEN count({quoted}) > 0 THEN {digest} END"
         digests.append(f'{digest} AS "{name}"')
-    rows = "id = %(run)s" if table == _RUN_TABLE else "run_id = %(run)s"
-    if table == "station":
-        rows += " AND id <= %(last_station_id)s"
+    rows = _ROWS.get(table, "run_id = %(run)s")
     inner = f"SELECT {', '.join(digests)} FROM {columns[0]['qualified']} WHERE {rows}"
     return f"SELECT jsonb_strip_nulls(to_jsonb(digests)) FROM ({inner}) digests"
 

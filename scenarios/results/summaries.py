@@ -10,6 +10,7 @@ from engine.arrays import Ints
 from engine.jma import CLASSES
 from engine.mesh import Mesh
 from engine.summary import Summary, summarise
+from scenarios.results.columns import TOWN_DAMAGE
 
 Values = dict[str, Any]  # an array of cells for each name
 
@@ -77,8 +78,6 @@ def municipality_rows(
     codes: Sequence[str], summary: Summary, damage: list[dict[str, Any]]
 ) -> dict[str, list[dict[str, Any]]]:
     """The rows of the three tables by municipality. `damage` begins with theirs, in order."""
-    from scenarios.results.tables import TOWN_DAMAGE  # SQLAlchemy is slow to load
-
     municipalities = [
         {"code": code, **shaking, **{name: own.get(name) for name in TOWN_DAMAGE}}
         for code, shaking, own in zip(codes, figures_by_row(summary), damage, strict=False)

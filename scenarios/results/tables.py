@@ -5,14 +5,9 @@ from geoalchemy2 import Geometry
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB, REAL
 
 from ground.geometry import SRID
-
-LOSSES = (
-    *("buildings", "buildings_without_result", "collapsed_buildings", "deaths"),
-    *("collapsed_if_retrofitted", "deaths_if_retrofitted"),
-)
-_TOWN_AMOUNTS = ("population", "population_without_result", *LOSSES, "collapse_rate")
-_TOWN_GAPS = ("cells_without_population", "cells_without_stock")
-TOWN_DAMAGE = (*_TOWN_AMOUNTS, *_TOWN_GAPS)  # NULL where the run has no such data
+from scenarios.results.columns import LOSSES as LOSSES
+from scenarios.results.columns import TOWN_AMOUNTS, TOWN_GAPS
+from scenarios.results.columns import TOWN_DAMAGE as TOWN_DAMAGE
 
 WAVE_COLUMNS = ("pgv_engineering", "bedrock_vs", "residual_log10")
 SITE_FIGURES = ("distance_km", "bedrock_vs", "pgv", "pga", "long_period_response")
@@ -39,9 +34,10 @@ cell_block = sa.Table(
     _run_id(),
     sa.Column("block", sa.Integer, primary_key=True),
     sa.Column("side", sa.Integer, nullable=False),  # cells along the block's side
-    sa.Column("place", ARRAY(sa.Integer), nullable=False),  # row by row from the south-west
-    sa.Column("municipality", ARRAY(sa.Integer), nullable=False),  # its code; 0 for none
-    sa.Column("avs30", ARRAY(REAL), nullable=False),
+    # These three are NULL in a run that shares its land. The view `whole_block` fills them in.
+    sa.Column("place", ARRAY(sa.Integer)),  # row by row from the south-west
+    sa.Column("municipality", ARRAY(sa.Integer)),  # its code; 0 for none
+    sa.Column("avs30", ARRAY(REAL)),
     sa.Column("distance_km", ARRAY(REAL)),
     sa.Column("pgv_bedrock", ARRAY(REAL)),
     sa.Column("pgv", ARRAY(REAL)),
@@ -63,6 +59,27 @@ cell_quantity = sa.Table(
     sa.Column("quantity", sa.Text, primary_key=True),
     sa.Column("block", sa.Integer, primary_key=True),
     sa.Column("value", ARRAY(REAL), nullable=False),
+)
+
+# The cells that large runs have in common, stored once: see land.py.
+land = sa.Table(
+    "land",
+    metadata,
+    sa.Column("id", sa.BigInteger, primary_key=True),
+    sa.Column("checksum", sa.Text, nullable=False),
+    sa.Column("digests", JSONB, nullable=False),  # of its blocks' arrays, for seals
+)
+land_block = sa.Table(
+    "land_block",
+    metadata,
+    sa.Column("land_id", sa.ForeignKey(land.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("block", sa.Integer, primary_key=True),
+    *(sa.Column(name, ARRAY(sa.Integer), nullable=False) for name in ("place", "municipality")),
+    sa.Column("avs30", ARRAY(REAL), nullable=False),
+    sa.Column("landform", ARRAY(REAL)),  # the view `whole_quantity` adds it to cell_quantity
+)
+run_land = sa.Table(
+    "run_land", metadata, _run_id(), sa.Column("land_id", sa.ForeignKey(land.c.id), nullable=False)
 )
 
 # The run's own list of quantities: see scenarios/quantities.py.
@@ -122,8 +139,8 @@ municipality = sa.Table(
     sa.Column("intensity_max", REAL),
     sa.Column("pgv_max", REAL),
     sa.Column("sigma_at_max", REAL),
-    *(sa.Column(name, sa.Double) for name in _TOWN_AMOUNTS),
-    *(sa.Column(name, sa.Integer) for name in _TOWN_GAPS),
+    *(sa.Column(name, sa.Double) for name in TOWN_AMOUNTS),
+    *(sa.Column(name, sa.Integer) for name in TOWN_GAPS),
     sa.Column("outline", Geometry("MULTIPOLYGON", SRID, spatial_index=False), nullable=False),
     sa.Column("label_point", Geometry("POINT", SRID, spatial_index=False), nullable=False),
 )

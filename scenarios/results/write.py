@@ -12,6 +12,7 @@ from core.array_columns import Field, copy_rows
 from engine.arrays import Ints, chunks
 from engine.mesh import Mesh
 from ground.models import Municipality
+from scenarios.results import land
 from scenarios.results.columns import DERIVED, column_of
 from scenarios.results.outcome import Row
 from scenarios.results.seal import ArrayDigests
@@ -31,15 +32,21 @@ def _with_plain_nan(values: Any) -> Any:
 def store_cells(run_id: int, mesh: Mesh, keys: Ints, values: Values) -> dict[str, str]:
     """Store every array of cells, and return the digests of those columns for the run's seal."""
     stored = {name: _with_plain_nan(v) for name, v in values.items() if name not in DERIVED}
+    land_digests: dict[str, str] = {}
+    if len(keys) >= land.FEWEST_CELLS:
+        shared = {name: stored.pop(name) for name in land.NAMES if name in stored}
+        land_id, land_digests = land.find_or_store(mesh, keys, shared)
+        store_rows(run_id, "run_land", [{"land_id": land_id}])
     in_block = {column_of(name): v for name, v in stored.items() if column_of(name)}
     others = sorted(name for name in stored if not column_of(name))
+    if not land_digests:
+        in_block["place"] = (keys % mesh.block_cells).astype(np.int32)
     parts, run = list(mesh.split(keys)), np.int64(run_id)
 
     def block_rows() -> Iterator[list[Field]]:
         for block, part in parts:
-            places = (keys[part] - block * mesh.block_cells).astype(np.int32)
             arrays = (column[..., part] for column in in_block.values())
-            yield [run, np.int32(block), np.int32(mesh.side), places, *arrays]
+            yield [run, np.int32(block), np.int32(mesh.side), *arrays]
 
     def quantity_rows() -> Iterator[list[Field]]:
         for name in others:
@@ -52,10 +59,10 @@ def store_cells(run_id: int, mesh: Mesh, keys: Ints, values: Values) -> dict[str
     def copy(table: str, columns: list[str], rows: Callable[[], Iterator[list[Field]]]) -> None:
         copy_rows(["results", table], ["run_id", *columns], rows(), digests.watcher(table))
 
-    copy("cell_block", ["block", "side", "place", *in_block], block_rows)
+    copy("cell_block", ["block", "side", *in_block], block_rows)
     if others:
         copy("cell_quantity", ["quantity", "block", "value"], quantity_rows)
-    return digests.finish()
+    return digests.finish() | land_digests
 
 
 def store_rows(run_id: int, table: str, rows: Sequence[Row]) -> None:

@@ -37,7 +37,7 @@ def worst_for_point(lat_deg: float, lon_deg: float) -> list[dict[str, Any]]:
             s.code || ' ' || s.name AS source
         FROM ({_STANDING}) r
         JOIN unnest(%s::text[], %s::integer[]) AS cell (mesh, place) USING (mesh)
-        JOIN results.cell_block b ON (b.run_id, b.block) = (r.id, %s)
+        JOIN results.whole_block b ON (b.run_id, b.block) = (r.id, %s)
         CROSS JOIN array_position(b.place, cell.place) i
         LEFT JOIN results.source s ON (s.run_id, s.number) = (r.id, b.source[i])
         WHERE b.intensity[i] <> 'NaN' {_ORDER}""",

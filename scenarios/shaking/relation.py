@@ -85,8 +85,7 @@ def source_values(
             values[name][batch] = column
 
     batches = list(chunks(len(keys), 32_768 if is_slow else 131_072))
-    # A correction's matrix products use every core already.
-    in_threads(fill, batches, 1 if adjust else cores(), progress)
+    in_threads(fill, batches, cores(), progress)
     return values
 
 

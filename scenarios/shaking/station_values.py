@@ -22,7 +22,9 @@ from ground.cells import avs30_at
 from ground.geometry import box_polygon
 from ground.models import GroundModel
 from scenarios.models import Run
+from scenarios.results import write
 from scenarios.results.seal import seal_added_stations
+from scenarios.results.stations import station_positions
 from scenarios.shaking.correction import RunCorrection, correction_of
 from scenarios.shaking.relation import as_columns, shaking_at
 from stations.models import Observation, Station, observations_stored
@@ -141,11 +143,9 @@ def add_later_stations(earthquake_ids: list[int], **kwargs: Any) -> None:
         earthquake__in=earthquake_ids, status__in=[*Run.UNFINISHED, Run.Status.DONE]
     )
     for earthquake_id in sorted(set(computed.values_list("earthquake", flat=True))):
-        from scenarios.results import read, write  # SQLAlchemy is slow to load
-
         _wait_for_others(earthquake_id)
         for run in Run.objects.filter(earthquake=earthquake_id, status=Run.Status.DONE):
-            known = read.station_positions(run.pk)
+            known = station_positions(run.pk)
             if new := [o for o in _observations(run) if _is_new_site(o, known)]:
                 sites = sites_of(new, partial(_ground_at, run))
                 write.store_rows(run.pk, "station", rows_at(run, sites, correction_of(run)))

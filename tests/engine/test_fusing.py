@@ -79,7 +79,7 @@ def test_sites_keep_the_positions_that_stored_runs_had():
 
 
 @pytest.mark.parametrize("spread_deg", [0.02, 0.3, 8])
-@pytest.mark.parametrize("points", [1, 40, 1200])
+@pytest.mark.parametrize("points", [1, 40, 2000])
 def test_the_nearest_point_is_that_of_trying_them_all(spread_deg, points):
     random = np.random.default_rng(points)
     source_km = geocentric_km(*random.uniform((32, 132, 0), (34, 137, 30), (points, 3)).T)

@@ -49,7 +49,9 @@ STORED_COLUMNS = """
     SELECT table_schema || '.' || table_name AS table, column_name AS column, udt_name AS type
     FROM information_schema.columns
     WHERE (table_name = 'scenarios_run' AND column_name NOT IN ('id', 'adopted', 'archived'))
-        OR (table_schema = 'results' AND table_name NOT IN ('alembic_version', 'observed_at'))"""
+        OR (table_schema = 'results' AND table_name IN (
+            SELECT tablename FROM pg_tables WHERE schemaname = 'results' AND tablename NOT IN (
+                'alembic_version', 'observed_at', 'land', 'land_block', 'run_land')))"""
 
 
 @pytest.fixture(autouse=True)
@@ -100,7 +102,7 @@ def test_verification_notices_a_change_to_any_stored_column():
     load("observations", "station,pgv\nLATE,9\n", earthquake="E1")
     assert [examine(run).verdict for run in runs] == ["reproduced"] * 3
 
-    columns = select(STORED_COLUMNS)
+    columns = select(STORED_COLUMNS)  # test_shared_land.py alters the tables of land
     assert len(columns) > 150
     for each in columns:
         table, column = each["table"], each["column"]
@@ -163,6 +165,7 @@ def test_verification_notices_rows_and_unknowns(change):
         "INSERT INTO results.statement SELECT id, 'more', '{}' FROM scenarios_run",
         "INSERT INTO results.cell_quantity SELECT id, 'more', 1, '{1}' FROM scenarios_run",
         "UPDATE scenarios_run SET kind = 'maximum'",
+        "UPDATE scenarios_run SET snapshot = '{}'",
     ],
 )
 def test_the_database_refuses_such_changes(change):
