@@ -113,7 +113,10 @@ def sort_by_kind(files: list[InputFile], reading: Reading) -> dict[str, list[Inp
         else:
             reading.refuse(file.place, _unknown(file))
     pass_over(along, reading)
-    return {kind.name: by_kind[kind.name] for kind in registry.in_order() if kind.name in by_kind}
+    kinds = registry.in_order()
+    if reading.options.get("earthquake"):  # it may be among these files, so its data come last
+        kinds.sort(key=lambda kind: "earthquake" in kind.options)
+    return {kind.name: by_kind[kind.name] for kind in kinds if kind.name in by_kind}
 
 
 class OtherKind(Message):

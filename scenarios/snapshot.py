@@ -44,12 +44,15 @@ class Origin(TypedDict):
     mj: float | None  # if Mw was converted from it
     notes: str
     files: list[InputFile]
+    # By fault's code, each a scenarios.faults.probabilities.Probability. They decide no figure.
+    probabilities: NotRequired[dict[str, list[Any]]]
 
 
 class FrozenEarthquake(TypedDict):
     origin_time: str
     rupture: str  # the name of the fault that gave its shape, if one did
     type_guessed: bool
+    rupture_is_scaled: NotRequired[bool]
 
 
 class FrozenObservation(TypedDict):

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from core.pages import PagesAdmin
 from engine.method import HYBRID, PRESETS
+from scenarios.admin.fault_choice import ChoosesFaults
 from scenarios.areas import describe_area
 from scenarios.forms.scenario import (
     BENEATH_FIELDS,
@@ -31,7 +32,7 @@ _AREA_FIELDS = ("area_kind", "prefectures", "municipalities", "box")
 
 
 @admin.register(Scenario)
-class ScenarioAdmin(PagesAdmin):
+class ScenarioAdmin(ChoosesFaults, PagesAdmin):
     keeps_history = True
     form = ScenarioForm
     change_form_template = "scenarios/scenario_form.html"

@@ -14,6 +14,7 @@ from scenarios.models import Run
 from scenarios.options import NUMBERS
 from scenarios.results.quantities import cell_quantities
 from scenarios.results.seal import first_seal
+from scenarios.shaking.probabilities import probability_facts
 from scenarios.shaking.registry import kind_of
 from scenarios.snapshot import InputFile
 
@@ -38,6 +39,7 @@ def conditions(run: Run) -> list[tuple[str, str]]:
     credit = run.provenance.get("ground", {}).get("credit")
     facts = [
         *kind.source_facts(run),
+        *probability_facts(run),
         (
             _("Area"),
             describe_area(run.frozen.area, municipality_names, of_map=not kind.uses_ground),

@@ -1,14 +1,13 @@
 """Shaking from a real earthquake, with its values at stations, and corrected by them if asked."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from engine import explanation
 from engine.explanation import Caution
 from engine.messages import Message as _
-from engine.sources import EventType
 from ground.models import GroundModel
+from scenarios.faults.ruptures import with_rupture
 from scenarios.models import Run, Rupture, Scenario
 from scenarios.models.scenario import EARTHQUAKE
 from scenarios.quantities import Quantity
@@ -21,6 +20,7 @@ from scenarios.shaking.correction import correction_of, freeze_observations
 from scenarios.shaking.explanation import relation_steps, relation_warnings
 from scenarios.shaking.relation import LIMITS_OF_RELATION, ComputedKind, locked_fault, source_values
 from scenarios.shaking.rerun import method_settings
+from scenarios.shaking.rupture_warnings import rupture_warnings
 from scenarios.snapshot import FrozenSource
 from stations.models import Earthquake
 
@@ -29,6 +29,7 @@ def earthquake_warnings(run: Run) -> Iterator[Caution]:
     """Warnings about what had to be assumed of a real earthquake."""
     if not (earthquake := run.frozen.earthquake):
         return
+    yield from rupture_warnings(run)
     if mj := run.frozen.origin["mj"]:
         yield Caution(
             "mw_from_mj",
@@ -56,11 +57,9 @@ class RealEarthquake(ComputedKind):
     def freeze(self, scenario: Scenario, ground: GroundModel) -> FrozenKind:
         earthquake = Earthquake.objects.get(pk=scenario.earthquake_id or 0)
         source, origins, rupture_name = earthquake.source(), [earthquake.origin_id], ""
-        if rupture := Rupture.objects.filter(earthquake=earthquake).first():
-            fault = locked_fault(rupture.fault_id)
-            # The fault gives the shape, and the type if the earthquake has none.
-            point = earthquake.source(EventType(fault.event_type))
-            source = replace(fault.source(), mw=point.mw, event_type=point.event_type)
+        rupture = Rupture.objects.filter(earthquake=earthquake).first()
+        if fault := locked_fault(rupture.fault_id) if rupture else None:
+            source = with_rupture(earthquake, fault)
             origins, rupture_name = [*origins, fault.origin_id], str(fault)
         parts = {
             "source": FrozenSource(source.to_json()),
@@ -72,7 +71,8 @@ class RealEarthquake(ComputedKind):
             "earthquake": {
                 "origin_time": earthquake.origin_time.isoformat(),
                 "rupture": rupture_name,
-                "type_guessed": not (earthquake.event_type or rupture),
+                "type_guessed": not earthquake.event_type and (not fault or fault.type_is_guessed),
+                "rupture_is_scaled": bool(fault and fault.is_scaled),
             },
             "observations": freeze_observations(earthquake, ground) if scenario.condition else [],
         }

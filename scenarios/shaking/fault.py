@@ -5,17 +5,17 @@ from typing import Any
 from ground.models import GroundModel
 from scenarios.models import Fault, Run, Scenario
 from scenarios.models.scenario import FAULT
-from scenarios.results.origins import files_of
 from scenarios.results.outcome import FrozenInputs, Outcome
 from scenarios.shaking.base import AN_ASSUMPTION, ONE_AVS30, FrozenKind, Progress
 from scenarios.shaking.explanation import relation_steps, relation_warnings
+from scenarios.shaking.probabilities import frozen_origin
 from scenarios.shaking.relation import LIMITS_OF_RELATION, ComputedKind, locked_fault, source_values
 from scenarios.shaking.rerun import fault_as_it_was, method_settings
 from scenarios.snapshot import FrozenSource, Origin
 
 
 def origin_of(fault: Fault) -> Origin:
-    return {"mj": fault.mj, "notes": fault.notes, "files": files_of([fault.origin_id])}
+    return {**frozen_origin([fault]), "mj": fault.mj, "notes": fault.notes}
 
 
 class OneFault(ComputedKind):

@@ -22,12 +22,12 @@ from ground.models import GroundModel
 from scenarios.models import Fault, Run, Scenario
 from scenarios.models.scenario import MAXIMUM
 from scenarios.quantities import Quantity
-from scenarios.results.origins import files_of
 from scenarios.results.outcome import FrozenInputs, Outcome, Row
 from scenarios.results.summaries import Values
 from scenarios.shaking import quantities
 from scenarios.shaking.base import AN_ASSUMPTION, ONE_AVS30, Facts, FrozenKind, Progress
 from scenarios.shaking.explanation import relation_steps, relation_warnings
+from scenarios.shaking.probabilities import frozen_origin
 from scenarios.shaking.relation import (
     LIMITS_OF_RELATION,
     ComputedKind,
@@ -147,7 +147,7 @@ class Maximum(ComputedKind):
                 scenario.beneath_mw, scenario.beneath_top_km, scenario.beneath_depth_km
             )
             sources.append(FrozenSource(beneath.to_json(), cabinet_office.BENEATH, _BENEATH_NAME))
-        origin = {"mj": None, "notes": "", "files": files_of(each.origin_id for each in faults)}
+        origin = frozen_origin(faults)
         return FrozenKind(Run.MAXIMUM, "", {"sources": tuple(sources), "origin": origin})
 
     def compute(self, run: Run, inputs: FrozenInputs, progress: Progress) -> Outcome:

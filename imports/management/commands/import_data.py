@@ -29,7 +29,11 @@ class Command(BaseCommand):
             default="jgd",
             help="of files that don't state their own",
         )
-        parser.add_argument("--earthquake", metavar="CODE", help="the one that was observed")
+        parser.add_argument(
+            "--earthquake",
+            metavar="CODE",
+            help="the one that was observed, or whose rupture this is",
+        )
         parser.add_argument(
             "--since", metavar="DATE", help="of JMA's catalogue, take from this day"
         )
