@@ -11,6 +11,7 @@ NAMES = (
     "maximum_map",
     "many_runs",
     "damage",
+    "tax_roll",
     "survey",
     "wave_kernel",
     "wave_accuracy",

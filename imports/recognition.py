@@ -43,6 +43,7 @@ def _columns_matched(layout: Layout, head: list[Row]) -> int:
     """How many of a sheet's columns a layout explains; none, if it doesn't fit."""
     if layout.fit(head) < 1:
         return 0
+    layout = layout.as_found_in(head)
     header = layout.find_header(head)
     found = layout.candidates(header, choices_in(head))
     rows = head[header.bottom + 1 :]
@@ -103,6 +104,12 @@ def sort_by_kind(files: list[InputFile], reading: Reading) -> dict[str, list[Inp
             reading.refuse(main.place, message)
         else:
             unknown.append(main)
+    for kind in registry.in_order():
+        if kind.name in by_kind and (is_companion := kind.recognition.companion):
+            others = [main for main in groups if main not in by_kind[kind.name]]
+            for main in (main for main in others if is_companion(main, files, reading)):
+                by_kind[kind.name] += groups[main]
+                unknown = [file for file in unknown if file != main]
     known = [file for own in by_kind.values() for file in own]
     downloads = {file.name.partition("/")[0] for file in known if file.from_archive}
     along = []

@@ -13,7 +13,7 @@ from engine.arrays import Ints
 from engine.mesh import MESHES
 from ground.admin.base import FilesAdmin, PointsAdmin
 from ground.exposure.counts import count_blocks
-from ground.labels import BUILDING_LABELS
+from ground.labels import building_label
 from ground.maps.scales import per_cell
 from ground.models import BuildingStock, Counts, Facility, Population
 from imports.fields import parsed_field
@@ -80,15 +80,34 @@ class PopulationAdmin(CountsAdmin):
 @admin.register(BuildingStock)
 class BuildingStockAdmin(CountsAdmin):
     import_kind = "buildings"
-    readonly_fields = ("by", "mesh", "counted", "amount", "class_names", "imported_at", "files")
+    list_display = ("name", "unit", "mesh", "amount", "credit", "imported_at")
+    readonly_fields = (
+        *("unit", "given_by", "mesh", "counted", "amount", "class_names", "occupants"),
+        *("imported_at", "files"),
+    )
 
     def is_mapped(self, counts: Any) -> bool:
         """A zone's buildings find their cells only in a run."""
         return bool(counts.by == "mesh_code" and counts.counted)
 
+    @admin.display(description=_("given by"))
+    def given_by(self, stock: BuildingStock) -> str:
+        return str(_("Each building's position")) if stock.by_position else stock.get_by_display()
+
     @admin.display(description=_("Structure and era"))
     def class_names(self, stock: BuildingStock) -> str:
-        return "\n".join(str(BUILDING_LABELS[name]) for name in stock.classes)
+        labels = list(map(building_label, stock.classes))
+        for number, share in enumerate(stock.tall_shares or ()):
+            if share:
+                tall = _("%(name)s (four storeys or more: %(share)s)")
+                labels[number] = tall % {"name": labels[number], "share": f"{share:.1%}"}
+        return "\n".join(labels)
+
+    @admin.display(description=_("Occupants, non-wooden over wooden"))
+    def occupants(self, stock: BuildingStock) -> str:
+        if stock.occupants_ratio is None:
+            return "—"
+        return f"{stock.occupants_ratio:.2f} ({stock.get_occupants_basis_display()})"
 
 
 @admin.register(Facility)

@@ -31,9 +31,12 @@ def count_blocks(counts: Counts, blocks: Ints | None = None) -> Iterator[Block]:
         yield block, places, amounts.reshape(-1, len(places))
 
 
-def all_cells(counts: Counts) -> Cells | None:
-    owner = counts.BLOCK_OWNER, counts.pk
-    return read_cells(_TABLE, owner, "amounts", MESHES[counts.mesh]) if counts.mesh else None
+def all_cells(counts: Counts, blocks: Ints | None = None) -> Cells | None:
+    if not counts.mesh:
+        return None
+    return read_cells(
+        _TABLE, (counts.BLOCK_OWNER, counts.pk), "amounts", MESHES[counts.mesh], blocks
+    )
 
 
 def replace_cells(counts: Counts, cells: Cells | None, also: object = None) -> None:
@@ -65,10 +68,11 @@ def store_stock(stored: BuildingStock, stock: Stock) -> None:
     if stock.by == CELL and stock.cells:
         total = float(np.nansum(stock.cells.values, dtype=np.float64))
     stored.total = total if stock.counted else None
+    stored.by_position = stock.by_position
     stored.unit, stored.tall_shares = stock.unit, stock.tall_shares
     stored.occupants_ratio, stored.occupants_basis = stock.occupants_ratio, stock.occupants_basis
     also: list[object] = [stored.classes, stored.counted, stored.zones]
-    details = [stock.unit, stock.occupants_ratio, stock.tall_shares]
-    if details != [BUILDINGS, None, None]:  # a stock without them keeps its released digest
+    details = [stock.unit, stock.occupants_ratio, stock.tall_shares, stock.by_position]
+    if details != [BUILDINGS, None, None, False]:  # a stock without them keeps its released digest
         also.append(details)
     replace_cells(stored, stock.cells, also)

@@ -1,7 +1,7 @@
 """People and buildings on the cells of an area. Unknown is NaN, and no total changes."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,9 +15,13 @@ from engine.regrid import resample_block
 from ground.areas import NO_MUNICIPALITY, Area, AreaCells, cells_of
 from ground.cells import ground_blocks
 from ground.exposure.counts import Block, all_cells, count_blocks
+from ground.exposure.in_towns import NO_CELL, cells_for
 from ground.models import BuildingStock, Counts, GroundModel, Population
 from ground.prefectures import city_code
 from imports.formats.exposure.buildings import CELL, DISTRICT
+from imports.formats.exposure.stock.districts import COARSE_MESH, FINE_MESH
+
+_MARGIN_DEG = 0.05  # a town's cape or island may reach past its last cell
 
 
 @dataclass(frozen=True)
@@ -95,9 +99,68 @@ def _over_zones(stock: BuildingStock, zone: Ints, people: Floats, land: Mask) ->
     return amounts
 
 
-def _by_district(stock: BuildingStock, population: Population | None, target: Target) -> Placed:
+def _gathered(
+    points: Ints, amounts: Iterable[Floats], target: Target, cells: AreaCells
+) -> tuple[Placed, Ints]:
+    """Each kind's amounts in 50 m cells, added up in a run's; and the cell that each went to."""
+    index = cells_for(cells, target.box, *FINE_MESH.centres(points))
+    taken = index != NO_CELL
+    is_beyond = ~taken & FINE_MESH.inside(points, target.box) if target.box else np.zeros(0, int)
+    rows, beyond = [], 0.0
+    for own in amounts:
+        rows.append(np.bincount(index[taken], own[taken], len(cells.keys)).astype(np.float32))
+        beyond += float(own[is_beyond].sum())
+    return Placed(np.array(rows), beyond), index[taken]
+
+
+def _by_position(stock: BuildingStock, target: Target, cells: AreaCells) -> Placed:
+    """A roll lists every building, so the rest of a 1 km cell that it reaches has none."""
+    extent = astuple(cells.mesh.extent(cells.keys))
+    around = Box(*np.add(extent, np.array([-1, -1, 1, 1]) * _MARGIN_DEG))
+    if not (buildings := all_cells(stock, blocks_touching(around))):
+        return Placed(np.full((len(stock.classes), len(cells.keys)), np.nan, np.float32))
+    placed, reached = _gathered(buildings.keys, buildings.values, target, cells)
+    kilometres = MESHES["1km"].keys_at(*cells.mesh.centres(cells.keys))
+    is_reached = np.bincount(reached, minlength=len(cells.keys)) > 0
+    placed.amounts[:, ~np.isin(kilometres, kilometres[is_reached])] = np.nan
+    return placed
+
+
+def _by_polygons(
+    stock: BuildingStock,
+    pieces: Cells,
+    population: Population | None,
+    target: Target,
+    cells: AreaCells,
+) -> Placed:
+    """`pieces` are the districts' 50 m cells, as `Stock` describes them."""
+    zone, cover = pieces.values[0].astype(np.intp), pieces.values[1]
+    coarse, index = np.unique(
+        COARSE_MESH.keys_at(*FINE_MESH.centres(pieces.keys)), return_inverse=True
+    )
+    people = Target(target.ground, COARSE_MESH, coarse, np.ones(len(coarse), bool)).people(
+        population
+    )
+    share = (
+        zone_shares(zone, people[index] * cover, cover) if stock.counted else cover / cover.max()
+    )
+    table = np.array([row for _name, row in stock.zones])
+    amounts = (by_zone[zone] * share for by_zone in table.T)
+    if cover.max() > 1 and cells.mesh.side > COARSE_MESH.side:  # too few to fill each finer cell
+        summed = np.array([np.bincount(index, own) for own in amounts], np.float32)
+        return target.fill(COARSE_MESH, Cells(COARSE_MESH, coarse, summed).blocks(), len(summed))
+    placed, reached = _gathered(pieces.keys, amounts, target, cells)
+    placed.amounts[:, np.bincount(reached, minlength=len(cells.keys)) == 0] = np.nan
+    return placed
+
+
+def _by_district(
+    stock: BuildingStock, population: Population | None, target: Target, cells: AreaCells
+) -> Placed:
     members = all_cells(stock)
     assert members
+    if len(members.values) > 1:
+        return _by_polygons(stock, members, population, target, cells)
     everywhere = np.ones(len(members.keys), bool)
     people = Target(target.ground, members.mesh, members.keys, everywhere).people(population)
     amounts = _over_zones(stock, members.values[0].astype(np.intp), people, everywhere)
@@ -142,9 +205,11 @@ def place(
     people = target.counts(population) if population else None
     if not stock:
         return people, None
+    if stock.by_position:
+        return people, _by_position(stock, target, cells)
     if stock.by == CELL:
         return people, target.counts(stock, len(stock.classes))
     if stock.by == DISTRICT:
-        return people, _by_district(stock, population, target)
+        return people, _by_district(stock, population, target, cells)
     weights = people.amounts[0] if people else None
     return people, _by_municipality(stock, population, target, cells, weights)

@@ -1,8 +1,5 @@
 """Imports of population, building stock and facilities."""
 
-from collections import defaultdict
-from dataclasses import replace
-
 import numpy as np
 from django import forms
 from django.urls import reverse
@@ -11,17 +8,18 @@ from django.utils.translation import gettext_lazy
 from engine.cells import Cells
 from engine.messages import Message as _
 from engine.messages import Refusal
-from ground.exposure.counts import add_people, store_stock
+from ground.exposure.counts import add_people
 from ground.importers.facility_lists import missing_capacities, save_facilities
-from ground.importers.naming import SAMPLE_NAME, name_field
-from ground.models import BuildingStock, Counts, Municipality, Population
-from ground.prefectures import city_code
+from ground.importers.naming import name_field
+from ground.importers.stocks import save_stock, summary_of
+from ground.models import Counts, Population
 from imports.formats.exposure import buildings, facilities
-from imports.formats.exposure.buildings import MUNICIPALITY, Stock, read_buildings
+from imports.formats.exposure.buildings import Stock, read_buildings
 from imports.formats.exposure.facilities import read_facilities
 from imports.formats.exposure.population import LAYOUTS as POPULATION_LAYOUTS
 from imports.formats.exposure.population import People, read_people
-from imports.formats.reading import Place, Reading
+from imports.formats.exposure.stock.districts import holds_districts
+from imports.formats.reading import Reading
 from imports.models import Import
 from imports.registry import Kind, Recognition, Saved, Template
 
@@ -29,11 +27,15 @@ from imports.registry import Kind, Recognition, Saved, Template
 _CENSUS = "tblT"
 
 
-def _saved(counts: Counts, job: Import, summary: _) -> Saved:
+def _saved(counts: Counts, job: Import, *summary: _) -> Saved:
     counts.imports.add(job)
-    return Saved(
-        [summary], reverse(f"admin:ground_{counts._meta.model_name}_change", args=[counts.pk])
-    )
+    url = reverse(f"admin:ground_{counts._meta.model_name}_change", args=[counts.pk])
+    return Saved(list(summary), url)
+
+
+def _save_buildings(stock: Stock, job: Import, reading: Reading) -> Saved:
+    stored, stock = save_stock(stock, job, reading)
+    return _saved(stored, job, *summary_of(stored, stock))
 
 
 def _add_people(name: str, cells: Cells, job: Import, *, is_daytime: bool) -> Saved:
@@ -83,81 +85,19 @@ def _population_options() -> dict[str, forms.Field]:
     )
 
 
-def _counted_once(
-    zones: dict[str, list[float]], file: Place, reading: Reading
-) -> dict[str, list[float]]:
-    """Statistics list a city beside its wards, and a prefecture beside its municipalities.
-
-    The city keeps what its listed wards leave, for the others. The prefecture's row is dropped.
-    """
-    wards = defaultdict(list)
-    for code, amounts in zones.items():
-        if city_code(code) != code and city_code(code) in zones:
-            wards[city_code(code)].append(amounts)
-    once = dict(zones)
-    for city, rows in wards.items():
-        rest = np.array(zones[city]) - np.sum(rows, axis=0)
-        # Surveys round each figure to ten.
-        if (rest < -np.minimum(5 * (len(rows) + 1), 0.05 * np.array(zones[city]))).any():
-            message = _(
-                "This city has fewer buildings than its wards add up to. "
-                "Give the whole city's numbers in its row, or remove the row."
-            )
-            reading.abort(Place(value=city), message)
-        once[city] = np.maximum(rest, 0).tolist()
-        message = _(
-            "This city's row includes its wards' rows, so they count once. "
-            "The %(rest)s buildings left over go to its wards that have no row.",
-            rest=f"{sum(once[city]):,.0f}",
-        )
-        reading.warn(file.at(value=city), message)
-    for code in zones:
-        if code.endswith("000") and any(other[:2] == code[:2] for other in zones.keys() - {code}):
-            del once[code]
-            message = _("This is the prefecture's total, so it was not counted again.")
-            reading.warn(file.at(value=code), message)
-    return once
-
-
-def _save_buildings(stock: Stock, job: Import, reading: Reading) -> Saved:
-    name = job.options.get("name") or job.file_stem()
-    stored = BuildingStock.objects.filter(name=name).first() or BuildingStock(name=name)
-    if stored.is_sample:
-        raise Refusal(SAMPLE_NAME)
-    file = Place(job.files.all()[0].name)
-    if stock.by == MUNICIPALITY and stock.counted:
-        stock = replace(stock, zones=_counted_once(stock.zones, file, reading))
-    store_stock(stored, stock)
-    stored.imports.clear()
-    if stock.by == MUNICIPALITY:
-        towns = set(Municipality.objects.values_list("code", flat=True))
-        for code in sorted(stock.zones.keys() - towns - set(map(city_code, towns))):
-            message = _(
-                "No boundary is loaded for this municipality, "
-                "so runs can't place its buildings yet."
-            )
-            reading.warn(file.at(value=code), message)
-    if stored.total is None:
-        summary = _(
-            "“%(name)s” has shares only, so it gives collapse rates but no numbers.", name=name
-        )
-    else:
-        summary = _("“%(name)s” has %(total)s buildings.", name=name, total=f"{stored.total:,.0f}")
-    return _saved(stored, job, summary)
-
-
 _REPLACES = gettext_lazy("If blank, the file's name. Data that has this name is replaced.")
 
 BUILDINGS = Kind(
     name="buildings",
     label=gettext_lazy("Buildings by structure and era"),
     formats=gettext_lazy(
-        "A CSV or Excel table of counts or shares, in six or four classes, by mesh_code, "
-        "municipality_code or district. Districts need a second table, of district and mesh_code."
+        "The tax roll, with a row for each building; or tables by structure and era, such as the "
+        "housing survey's. Choose them together with any polygons of their districts."
     ),
     where=gettext_lazy(
-        "Total the fixed-asset tax register by structure and year of building, or use the Housing "
-        "and Land Survey on e-Stat."
+        "From the fixed-asset tax register, take only the structure, the year built, and a "
+        "position, mesh code or district; and, if you can, floor area, storeys and use. Or use the "
+        "Housing and Land Survey on e-Stat, which also has the small areas' boundaries."
     ),
     where_url="https://www.e-stat.go.jp/",
     template=Template(
@@ -171,7 +111,7 @@ BUILDINGS = Kind(
     save=_save_buildings,
     options=("name", "datum", "cell_order"),
     option_fields=lambda: name_field(_REPLACES),
-    recognition=Recognition(layouts=buildings.LAYOUTS),
+    recognition=Recognition(layouts=buildings.LAYOUTS, companion=holds_districts),
     order=4,
 )
 POPULATION = Kind(

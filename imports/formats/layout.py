@@ -176,6 +176,10 @@ class Layout:
         found = [self._with_rows_below(head, start, start) for start in reversed(starts[:10])]
         return min(found, key=rank) if found else Header.of(head or [[]], 0, 0, 0)
 
+    def as_found_in(self, head: Sequence[Row]) -> "Layout":
+        """Itself; but a layout whose columns depend on the sheet gives those of this one."""
+        return self
+
     def header_index(self, head: Sequence[Row]) -> int:
         return self.find_header(head).main
 

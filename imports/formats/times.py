@@ -10,10 +10,10 @@ from imports.formats.values import tidy
 JST = timezone(timedelta(hours=9), "JST")
 
 # The year before each era's first.
-_ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
-_ERAS |= dict(zip("MTSHR", _ERAS.values(), strict=True))
+ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
+ERAS |= dict(zip("MTSHR", ERAS.values(), strict=True))
 _MOMENT = re.compile(
-    rf"(?:(?P<era>{'|'.join(_ERAS)})\s*(?P<era_year>\d{{1,2}}|元)|(?P<year>\d{{4}}))\s*[-/.年]\s*"
+    rf"(?:(?P<era>{'|'.join(ERAS)})\s*(?P<era_year>\d{{1,2}}|元)|(?P<year>\d{{4}}))\s*[-/.年]\s*"
     r"(?P<month>\d{1,2})\s*[-/.月]\s*(?P<day>\d{1,2})\s*日?\s*(?:\(.{1,3}\))?"
     r"(?:[T,\s]*(?P<before>午前|午後)?\s*(?P<hour>\d{1,2})\s*[:時]\s*(?P<minute>\d{1,2})\s*分?"
     r"(?::?\s*(?P<second>\d{1,2}(?:\.\d+)?)\s*秒?)?\s*(?P<after>AM|PM)?頃?)?"
@@ -36,7 +36,7 @@ def _zone(text: str) -> timezone:
 
 
 def _written(parts: re.Match[str], zone: tzinfo) -> datetime:
-    year = int(parts["year"] or _ERAS[parts["era"]] + int(parts["era_year"].replace("元", "1")))
+    year = int(parts["year"] or ERAS[parts["era"]] + int(parts["era_year"].replace("元", "1")))
     hour = int(parts["hour"] or 0)
     if (half := parts["before"] or parts["after"]) and hour <= 12:
         hour = hour % 12 + 12 * (half in ("午後", "PM"))

@@ -75,7 +75,8 @@ def _shift_from_tokyo(points: Floats) -> Floats:
     return np.column_stack(tokyo_to_jgd(points[:, 1], points[:, 0])[::-1])
 
 
-def _to_jgd(layer: Layer, reading: Reading) -> Callable[[Floats], Floats]:
+def converter_to_jgd(layer: Layer, reading: Reading) -> Callable[[Floats], Floats]:
+    """What turns a layer's points into longitudes and latitudes in JGD."""
     from pyproj import CRS, Transformer
     from pyproj.exceptions import ProjError
 
@@ -107,7 +108,8 @@ def _to_jgd(layer: Layer, reading: Reading) -> Callable[[Floats], Floats]:
     return convert
 
 
-def _text(attributes: dict[str, Any], *names: str) -> str:
+def attribute_text(attributes: dict[str, Any], *names: str) -> str:
+    """The text of the first of these attributes that has any."""
     for name in names:
         value = attributes.get(name)
         if value is not None and not values.is_blank(str(value)):
@@ -118,8 +120,8 @@ def _text(attributes: dict[str, Any], *names: str) -> str:
 
 def _name(attributes: dict[str, Any]) -> str:
     """A ward is named with its city: N03_003 + N03_004, or from 2024, N03_004 + N03_005."""
-    county, name = _text(attributes, "n03_003"), _text(attributes, *_NAME_FIELDS)
-    ward = _text(attributes, "n03_005")
+    county, name = attribute_text(attributes, "n03_003"), attribute_text(attributes, *_NAME_FIELDS)
+    ward = attribute_text(attributes, "n03_005")
     if ward.endswith("区"):
         return values.name(name + ward)
     if not name or (county.endswith("市") and not name.startswith(county)):
@@ -127,17 +129,17 @@ def _name(attributes: dict[str, Any]) -> str:
     return values.name(name)
 
 
-def _polygons(geometry: shapely.Geometry) -> list[shapely.Geometry]:
+def polygons_of(geometry: shapely.Geometry) -> list[shapely.Geometry]:
     parts = shapely.get_parts(shapely.get_parts(geometry))
     return [part for part in parts if isinstance(part, shapely.Polygon) and not part.is_empty]
 
 
 def _collect(layer: Layer, towns: dict[str, _Pieces], reading: Reading) -> bool:
     """Add a layer's features to their towns, and say whether it had any."""
-    convert, found, uncoded, small_areas = _to_jgd(layer, reading), False, 0, 0
+    convert, found, uncoded, small_areas = converter_to_jgd(layer, reading), False, 0, 0
     for number, (properties, geometry) in enumerate(layer.features, 1):
         attributes = {values.tidy(key).lower(): value for key, value in properties.items()}
-        attribute = partial(_text, attributes)
+        attribute = partial(attribute_text, attributes)
         text = attribute(*_CODE_FIELDS)
         column = next((key for key in properties if values.tidy(key).lower() in _CODE_FIELDS), "")
         if is_small_area := not text and estat.is_small_area(attribute):
@@ -167,7 +169,7 @@ def _collect(layer: Layer, towns: dict[str, _Pieces], reading: Reading) -> bool:
                 )
             if geometry is not None and not geometry.is_empty:
                 valid = shapely.make_valid(shapely.transform(geometry, convert), method="structure")
-                town.polygons += _polygons(valid)
+                town.polygons += polygons_of(valid)
         except Refusal as refusal:
             reading.refuse(place, refusal.message)
     if small_areas:
@@ -204,7 +206,7 @@ def read_boundaries(files: list[InputFile], reading: Reading) -> list[Municipali
             # Normalised, so that the order of the features leaves no trace.
             merged = shapely.normalize(shapely.disjoint_subset_union_all(town.polygons))
             records.append(
-                MunicipalityRecord(code, town.name, shapely.MultiPolygon(_polygons(merged)))
+                MunicipalityRecord(code, town.name, shapely.MultiPolygon(polygons_of(merged)))
             )
         else:
             reading.warn(town.place, _("This municipality has no polygon, so it was left out."))

@@ -1,288 +1,215 @@
-"""Building stock by structure and era: counts or shares, by cell, district or municipality."""
+"""Building stock by structure and era, from a tax roll or any table of them. See stock/."""
 
-import re
+import filecmp
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from engine.cells import Cells
-from engine.damage.collapse import FOUR_CLASSES, SIX_CLASSES
 from engine.damage.eras import BUILDINGS
-from engine.messages import Message, Refusal
+from engine.messages import Message
 from engine.messages import Message as _
-from imports.formats import values
-from imports.formats.cell_rows import MESH_CODE, CellRows, differs_at
-from imports.formats.exposure.unknown_eras import UNKNOWN, check_other_columns, spread_unknown
-from imports.formats.files import InputFile
-from imports.formats.header import is_value, key_of
-from imports.formats.reading import Place, Reading
-from imports.formats.sheets import Row, recognised_sheets
-from imports.formats.table import NO_ROWS, Column, Layout, Record, Table
-
-CELL, DISTRICT, MUNICIPALITY = "mesh_code", "district", "municipality_code"
-_AMOUNT = values.Count(0, 10_000_000)
-_SHARE_MARKS = ("%", "割合", "比率", "構成比", "share", "percent")
-_SUM_LABEL = re.compile("([合総小]|[都道府県]合?|[市郡]部|市町村)?計|総数|total")
-# Beside a municipality's code: 県計, 市部計, or a county, whose towns have rows of their own.
-_WIDER_AREA = re.compile(".*計|.+郡|[市郡]部")
-_PERCENT = {"%", "％"}
-_SLACK = 0.03  # printed shares are rounded
-_ERAS = {
-    "to_1959": ("S34以前", "昭和34年以前", "1959年以前", "~S34"),
-    "1960_1980": ("S35-S55", "S35~S55", "S35-55", "昭和35~55年", "1960~1980年", "1960-80"),
-    "to_1971": ("S46以前", "昭和46年以前", "1971年以前", "~S46", "S45以前", "昭和45年以前", "~S45"),
-    "1972_1980": ("S47-S55", "S47~S55", "昭和47~55年", "1972~1980年", "S46-S55", "S46~S55"),
-    "to_1980": ("S55以前", "昭和55年以前", "1980年以前", "~S55", "旧耐震"),
-    "from_1981": ("S56以降", "昭和56年以降", "1981年以降", "S56~", "新耐震"),
-}
-
-
-def _amount(text: str, scale: float = 1) -> float:
-    return _AMOUNT(values.tidy(text).removesuffix("%").removesuffix("棟"), scale)
-
-
-def _amount_column(name: str, aliases: tuple[str, ...], required: bool = False) -> Column:
-    return Column(name, aliases, _amount, required, counts="棟戸件", may_be_percent=True)
-
-
-def _class_column(name: str) -> Column:
-    structure, era = name.split("_", 1)
-    prefix = {"wood": "木造", "nonwood": "非木造"}[structure]
-    # Two rows of headings may also come era first.
-    aliases = [prefix + words for words in _ERAS[era]] + [words + prefix for words in _ERAS[era]]
-    return _amount_column(name, tuple(aliases), required=True)
-
-
-_ZONES = (
-    replace(MESH_CODE, required=False),
-    Column(
-        DISTRICT, ("地区", "地区コード", "町丁目", "町丁目コード", "district_code"), values.code
-    ),
-    Column(
-        MUNICIPALITY,
-        ("市区町村コード", "市町村コード", "全国地方公共団体コード", "団体コード", "municipality"),
-        values.municipality_code,
-    ),
+from imports.formats import points
+from imports.formats.cell_rows import CellRows
+from imports.formats.exposure.stock import template
+from imports.formats.exposure.stock.columns import (
+    ANY_LAYOUT,
+    ROLL_LAYOUT,
+    STRUCTURE,
+    FoundColumns,
+    find_columns,
 )
-_TOTAL = _amount_column("total", ("棟数", "合計", "計", "総棟数", "建物棟数", "総数", "buildings"))
-_UNKNOWN = [_amount_column(name, aliases) for name, aliases in UNKNOWN.items()]
-_FORMS: dict[tuple[str, ...], Layout] = {
-    classes: Layout(*_ZONES, _TOTAL, *map(_class_column, classes), *_UNKNOWN)
-    for classes in (SIX_CLASSES, FOUR_CLASSES)
-}
-_MEMBERS = Layout(MESH_CODE, replace(_ZONES[1], required=True))
-LAYOUTS = (*_FORMS.values(), _MEMBERS)
+from imports.formats.exposure.stock.combine import combine
+from imports.formats.exposure.stock.districts import FINE_MESH, Districts, holds_polygons
+from imports.formats.exposure.stock.headings import unit_of
+from imports.formats.exposure.stock.margins import count_table
+from imports.formats.exposure.stock.places import Places, zone_of
+from imports.formats.exposure.stock.positions import with_empty_neighbours
+from imports.formats.exposure.stock.record import (
+    CELL,
+    COUNT,
+    DISTRICT,
+    MUNICIPALITY,
+    POSITION,
+    Occupants,
+    Stock,
+    TableCounts,
+    Zone,
+    ZoneRow,
+)
+from imports.formats.exposure.stock.roll import Roll
+from imports.formats.exposure.stock.rows import TableRows
+from imports.formats.exposure.stock.template import FORMS, MEMBERS, TemplateReader
+from imports.formats.exposure.stock.zones import Members, in_zones
+from imports.formats.files import InputFile
+from imports.formats.layout import choices_in
+from imports.formats.reading import Place, Reading
+from imports.formats.sheets import SKIPPED, Row, Sheet, first_rows, recognised_sheets
+from imports.formats.table import NO_ROWS, Table
 
+__all__ = ["CELL", "DISTRICT", "LAYOUTS", "MUNICIPALITY", "Stock", "read_buildings"]
 
-@dataclass(frozen=True)
-class Stock:
-    classes: tuple[str, ...]
-    counted: bool  # else only the shares are known, and each place's add up to 1
-    by: str  # CELL, DISTRICT or MUNICIPALITY
-    zones: dict[str, list[float]]  # of each district or municipality; empty if unknown
-    cells: Cells | None  # their amounts; or, by district, the position of each one's in `zones`
-    unit: str = BUILDINGS
-    occupants_ratio: float | None = None  # people in a non-wooden building, over a wooden one's
-    occupants_basis: str = ""  # "people" or "floor_area"
-    tall_shares: list[float] | None = None  # of each class, with four storeys or more
+LAYOUTS = (*template.LAYOUTS, ANY_LAYOUT)
+_DIFFERENT = _("The tables have different columns. Import them apart.")
+_NOWHERE = _("Add a column that says where: lat and lon, mesh_code, district or municipality_code.")
 
 
 def _fit(head: list[Row]) -> float:
-    return max(layout.fit(head) for layout in LAYOUTS)
+    fit = max(layout.fit(head) for layout in (*template.LAYOUTS, ROLL_LAYOUT))
+    return fit if fit >= 1 or not find_columns(head) else 1
 
 
 def _explain(head: list[Row]) -> Message:
-    return max(_FORMS.values(), key=lambda layout: layout.fit(head)).explain(head)
+    """What a sheet lacks of the layout that it is nearest to."""
+    return max((ROLL_LAYOUT, *FORMS.values()), key=lambda layout: layout.fit(head)).explain(head)
 
 
-def _is_a_hundred_percent(record: Record, marked: bool) -> bool:
-    """Whether a row's total is the sum of its shares, rather than a number of buildings."""
-    total = record.table.bound["total"]
-    counts = re.search("棟|戸|buildings", total.heading.text.lower())
-    is_whole = min(abs(record["total"] - 1), abs(record["total"] / 100 - 1)) <= _SLACK
-    has_sign = not _PERCENT.isdisjoint(record.text("total") + total.heading.text)
-    return has_sign or (marked and is_whole and not counts)
+def _template_classes(head: list[Row], found: FoundColumns | None) -> tuple[str, ...]:
+    """The template's classes, if a sheet has them and says where as the template does."""
+    for classes, layout in FORMS.items():
+        if layout.fit(head) >= 1:
+            own = layout.candidates(layout.find_header(head), choices_in(head))
+            by = next((name for name in (CELL, DISTRICT, MUNICIPALITY) if name in own), "")
+            return classes if not found or _is_the_same_place(found, by, own) else ()
+    return ()
 
 
-def _holds_shares(table: Table, classes: tuple[str, ...]) -> bool:
-    """Whether the headings, or a title or note, say so."""
-    bound = [table.bound[name] for name in classes]
-    scales = {each.meaning.scale for each in bound}
-    scale_is_unclear = len(scales) > 1 and not all(each.meaning.unit for each in bound)
-    if scale_is_unclear or len({each.meaning.is_percent for each in bound}) > 1:
-        table.reading.abort(
-            table.place.at(table.header_rows),
-            _("Only some of the classes state this unit. Put it in each one's heading."),
-        )
-    headings = values.tidy(" ".join(each.heading.text for each in bound)).lower()
-    if bound[0].meaning.is_percent or any(mark in headings for mark in _SHARE_MARKS):
-        return True
-    # A title such as 棟数及び構成比 is only believed if the numbers bear it out.
-    sums = [_sum_of(row, table, classes) for row in table.binding.first_rows]
-    all_hundred = any(sums) and all(abs(each / 100 - 1) <= _SLACK for each in sums if each)
-    notes = " ".join(words for words, _place in table.binding.notes)
-    if all_hundred and any(mark in notes for mark in _SHARE_MARKS):
-        return True
-    if all_hundred and sum(map(bool, sums)) > 1 and not bound[0].meaning.unit:
-        message = _(
-            "Each row adds up to about 100, but nothing says %(sign)s, so they were read as "
-            "numbers of buildings. If they are shares, add (%(sign)s) to the headings.",
-            sign="%",
-        )
-        if "total" not in table.index or "棟" not in table.heading("total"):
-            table.reading.warn(table.place, message)
-    return False
-
-
-def _sum_of(row: Row, table: Table, classes: tuple[str, ...]) -> float:
-    bound = [table.bound[name] for name in (*classes, *UNKNOWN) if name in table.bound]
-    try:
-        return sum(each.parse(each.text_in(row)) or 0.0 for each in bound)
-    except Refusal:
-        return 0
-
-
-def _is_a_sum(cells: Row, table: Table, by: str) -> bool:
-    labels = (key_of(cell) for cell in cells[: table.index[by] + 2] if not cell.isdecimal())
-    return any(map(_SUM_LABEL.fullmatch, labels))
-
-
-def _is_wider_area(record: Record) -> bool:
-    """Whether a row with a municipality's code is a county's or a district's subtotal."""
-    if not (record[MUNICIPALITY] or "").endswith("0"):
-        return False
-    names = [key_of(cell) for cell in record.cells if key_of(cell) and not is_value(cell)]
-    return bool(names and _WIDER_AREA.fullmatch(names[-1]))
-
-
-def _amounts(record: Record, classes: tuple[str, ...], marked: bool) -> tuple[list[float], str]:
-    """A row's amounts, and whether they are "counts", "shares", or "either"."""
-    for name in (*classes, *UNKNOWN):  # statistics print a dash for none, but n/a is not zero
-        if record[name] is None and values.tidy(record.text(name)) not in ("", "-", "ー"):
-            record.refuse(name, _("Enter 0 for none. If the number is unknown, remove the row."))
-    amounts, total = spread_unknown(record, classes), record["total"]
-    summed = sum(amounts)
-    marked = marked or not _PERCENT.isdisjoint("".join(map(record.text, classes)))
-    if total is not None and _is_a_hundred_percent(record, marked):
-        total = None
-    if not marked and (total is None or abs(summed - total) <= max(0.5, total * 1e-3)):
-        return amounts, "either" if total is None else "counts"
-    if total == 0 or summed == 0 == (total or 0):
-        return [0.0] * len(classes), "counts" if total == 0 else "shares"
-    if min(abs(summed - 1), abs(summed / 100 - 1)) > _SLACK:
-        message = _(
-            "The classes add up to %(sum)s. Counts must add up to the total, "
-            "and shares to 1 or to 100.",
-            sum=f"{summed:g}",
-        )
-        record.refuse(classes[0], message)
-        return amounts, "counts"
-    return [amount / summed * (total or 1) for amount in amounts], "counts" if total else "shares"
+def _is_the_same_place(found: FoundColumns, by: str, own: dict[str, list[int]]) -> bool:
+    """The template's KEY_CODE is a mesh code, and its municipality a code, whatever they hold."""
+    if by == MUNICIPALITY:
+        return any(cell[0].isdecimal() for cell in found.samples(own[by][0]))
+    return by == DISTRICT or by == found.by
 
 
 @dataclass
-class _Reader:
+class _Tables:
+    """The sheets of one import, as they are read."""
+
     reading: Reading
-    cells: CellRows
-    members: CellRows
-    form: tuple[tuple[str, ...], str] | None = None
-    zones: dict[str, tuple[list[float], Place]] = field(default_factory=dict)
-    districts: dict[str, int] = field(default_factory=dict)
-    kinds: dict[str, Place] = field(default_factory=dict)
-    all_sum_to_one: bool = True
-    any_fraction: bool = False
+    districts: Districts
+    occupants: Occupants = field(default_factory=Occupants)
+    counts: list[TableCounts] = field(default_factory=list)
+    form: tuple[str, str] | None = None  # where they place buildings, and what they count
 
-    def add_member(self, record: Record) -> None:
-        self.members.add(record, [self.districts.setdefault(record[DISTRICT], len(self.districts))])
+    def __post_init__(self) -> None:
+        self.template = TemplateReader(self.reading, CellRows(self.reading), Occupants())
+        self.template_unit = BUILDINGS
+        self.places, self.members = Places(self.reading), Members(self.reading)
 
-    def read_stock(self, table: Table, classes: tuple[str, ...]) -> None:
-        by = next((name for name in (CELL, DISTRICT, MUNICIPALITY) if name in table.index), "")
-        if not by:
-            self.reading.abort(
-                table.place.at(table.header_rows),
-                _("Add a column that says where: mesh_code, district or municipality_code."),
-            )
-        self.form = self.form or (classes, by)
-        if self.form != (classes, by):
-            self.reading.abort(
-                table.place, _("The tables have different columns. Import them apart.")
-            )
-        check_other_columns(table, LAYOUTS)
-        marked = _holds_shares(table, classes)
-        for name in {DISTRICT, MUNICIPALITY} - {by}:  # beside a finer place, they are only labels
-            table.ignore(name)
-        unknown = 0.0
-        for number, cells in table.rows():
-            if _is_a_sum(cells, table, by) or not (record := table.parse(number, cells)):
-                continue
-            if _is_wider_area(record):
-                record.leave_out(by, _("Left out: it is a subtotal of other rows."))
-                continue
-            given = any(record[name] is not None for name in (*classes, *UNKNOWN))
-            if record.require(by) and record.sound and given:
-                unknown += sum(record[name] or 0 for name in UNKNOWN)
-                self._take(record, by, *_amounts(record, classes, marked))
-        if unknown:
-            message = _(
-                "Buildings of unknown era or structure were spread over the known classes of "
-                "their row, in proportion. Where none is known, they went to the oldest class."
-            )
-            columns = ", ".join(table.heading(name) for name in UNKNOWN if name in table.index)
-            self.reading.warn(table.place.at(column=columns), message)
+    def read(self, sheet: Sheet) -> None:
+        found = find_columns(sheet.head)
+        if classes := _template_classes(sheet.head, found):
+            table = Table(sheet, FORMS[classes], self.reading)
+            self.template.read_stock(table, classes)
+            self.template_unit = unit_of(table)
+        elif found and self.template.form:
+            self.reading.warn(sheet.place, SKIPPED)
+        elif found:
+            self._count(Table(sheet, found, self.reading), found)
+        elif MEMBERS.fit(sheet.head) >= 1:
+            self.members.read(Table(sheet, MEMBERS, self.reading))
+        else:
+            table = Table(sheet, ROLL_LAYOUT, self.reading)
+            self.reading.abort(table.place.at(table.header_rows), _NOWHERE)
 
-    def _take(self, record: Record, by: str, amounts: list[float], kind: str) -> None:
-        if kind not in self.kinds:
-            self.kinds[kind] = record.place(by)
-        self.all_sum_to_one &= not any(amounts) or abs(sum(amounts) - 1) <= _SLACK
-        self.any_fraction |= any(amount % 1 for amount in amounts)
+    def _count(self, table: Table, found: FoundColumns) -> None:
+        unit = unit_of(table)
+        if found.is_roll:
+            counts = Roll(table, found.by, self.places, self.occupants).count(self.districts)
+            if COUNT not in table.parsers:
+                unit = BUILDINGS
+                table.units[STRUCTURE] = _("each row is one building")
+        else:
+            rows = TableRows(table, found, self.places)
+            rows.read()
+            counts = count_table(rows, self.occupants)
+        # A table of ages only gives proportions, so it may count either.
+        earlier = self.form or (found.by, "")
+        unit = unit if counts.kinds else earlier[1]
+        if earlier[0] != found.by or earlier[1] not in ("", unit):
+            self.reading.abort(table.place, _DIFFERENT)
+        self.form = found.by, unit
+        self.counts.append(counts)
+
+    def stock(self, place: Place) -> Stock:
+        counted = self.template.is_counted()
+        self.reading.finish()
+        if self.template.kinds:
+            for counts in self.counts:
+                self.reading.warn(counts.source, SKIPPED)
+            stock, occupants = self._of_template(place, counted), self.template.occupants
+        elif self.counts:
+            stock, occupants = self._of_counts(place), self.occupants
+        else:
+            self.reading.abort(place, NO_ROWS if self.template.form else _explain([]))
+        ratio, basis = occupants.ratio() if stock.counted else (None, "")
+        return replace(stock, occupants_ratio=ratio, occupants_basis=basis)
+
+    def _of_template(self, place: Place, counted: bool) -> Stock:
+        assert self.template.form
+        classes, by = self.template.form
+        stock = Stock(classes, counted, by, {}, None, self.template_unit)
         if by == CELL:
-            self.cells.add(record, amounts)
-            return
-        earlier, place = self.zones.setdefault(record[by], (amounts, record.place(by)))
-        if earlier != amounts:
-            record.refuse(by, differs_at(place.describe()))
+            return replace(stock, cells=self.template.cells.finish(place).moved_to_jgd())
+        zones = {
+            zone_of("", name) if by == DISTRICT else Zone(name): ZoneRow(amounts, at)
+            for name, (amounts, at) in self.template.zones.items()
+        }
+        return in_zones(stock, zones, self.members, self.districts)
 
-    def is_counted(self) -> bool:
-        if "shares" in self.kinds and len(self.kinds) > 1:
-            self.reading.refuse(
-                self.kinds["shares"],
-                _("This row has only shares, but others have counts. Give its total too."),
-            )
-        looks_shared = set(self.kinds) == {"either"} and self.all_sum_to_one and self.any_fraction
-        return not (looks_shared or "shares" in self.kinds)
+    def _of_counts(self, place: Place) -> Stock:
+        assert self.form
+        (by, unit), combined = self.form, combine(self.counts, self.reading)
+        is_roll = all(counts.is_roll for counts in self.counts)
+        self.counts.clear()
+        stock = Stock(combined.classes, combined.counted, CELL, {}, None, unit)
+        stock = replace(stock, tall_shares=combined.tall_shares)
+        if by == POSITION:
+            cells = Cells(FINE_MESH, combined.places, combined.amounts.astype(np.float32))
+            return replace(stock, cells=cells, by_position=True)
+        if by == CELL:
+            numbered = self.places.cells.finish(place)
+            index = np.searchsorted(combined.places, numbered.values[0].astype(np.int64))
+            cells = replace(numbered, values=combined.amounts[:, index].astype(np.float32))
+            cells = cells.moved_to_jgd()
+            if is_roll and cells.mesh == FINE_MESH:
+                return replace(stock, cells=cells, by_position=True)
+            return replace(stock, cells=with_empty_neighbours(cells) if is_roll else cells)
+        named = (self.places.zones[number] for number in combined.places)
+        zones = {
+            zone: ZoneRow(amounts, at, name)
+            for (zone, at, name), amounts in zip(named, combined.amounts.T.tolist(), strict=True)
+        }
+        return in_zones(replace(stock, by=by), zones, self.members, self.districts)
 
-    def district_cells(self, place: Place) -> tuple[dict[str, list[float]], Cells]:
-        for name, (_amounts, at) in self.zones.items():
-            if name not in self.districts:
-                self.reading.refuse(
-                    at,
-                    _(
-                        "This district has no cells. "
-                        "Import a table of district and mesh_code with it."
-                    ),
-                )
-        zones = {name: self.zones[name][0] if name in self.zones else [] for name in self.districts}
-        return zones, self.members.finish(place).moved_to_jgd(adding=False)
+
+def _each_once(files: list[InputFile]) -> list[InputFile]:
+    """The same file twice adds nothing. Layers may well have parts in common."""
+    by_size, once = defaultdict[int, list[InputFile]](list), []
+    parts = points.shapefile_parts(files)
+    for file in files:
+        alike = by_size[file.size_bytes]
+        is_layer = file in parts or file.suffix == ".shp"
+        if is_layer or not any(filecmp.cmp(file.path, each.path, shallow=False) for each in alike):
+            alike.append(file)
+            once.append(file)
+    return once
 
 
 def read_buildings(files: list[InputFile], reading: Reading) -> Stock:
-    reader, place = _Reader(reading, CellRows(reading), CellRows(reading)), files[0].place
-    for sheet in recognised_sheets(files, reading, _fit, _explain):
-        classes: tuple[str, ...] = next(
-            (form for form, layout in _FORMS.items() if layout.fit(sheet.head) >= 1), ()
-        )
-        if classes:
-            reader.read_stock(Table(sheet, _FORMS[classes], reading), classes)
-            continue
-        for record in Table(sheet, _MEMBERS, reading).records():
-            if record.require(CELL, DISTRICT):
-                reader.add_member(record)
-    counted = reader.is_counted()
-    reading.finish()
-    if not (reader.form and reader.kinds):
-        reading.abort(place, NO_ROWS if reader.form else _explain([]))
-    classes, by = reader.form
-    if by == DISTRICT:
-        return Stock(classes, counted, by, *reader.district_cells(place))
-    cells = reader.cells.finish(place).moved_to_jgd() if by == CELL else None
-    return Stock(
-        classes, counted, by, {name: row for name, (row, _at) in reader.zones.items()}, cells
-    )
+    """One stock, from all the tables of an import and any polygons or cells of their districts."""
+    files = _each_once(files)
+    parts = points.shapefile_parts(files)
+    layers = [f for f in files if f not in parts and holds_polygons(f, files, reading)]
+    # A layer's attributes may be the table too.
+    only_shapes = [
+        layer
+        for layer in layers
+        if not any(_fit(head) >= 1 for head in first_rows(layer, files, reading, _fit))
+    ]
+    with_tables = [file for file in files if parts.get(file, file) not in only_shapes] or files
+    tables = _Tables(reading, Districts(layers, files, reading))
+    for sheet in recognised_sheets(with_tables, reading, _fit, _explain):
+        tables.read(sheet)
+    return tables.stock(with_tables[0].place)
