@@ -6,6 +6,8 @@ NAMES = (
     "whole_run",
     "button_to_map",
     "national",
+    "national_runs",
+    "run_pages",
     "deep_structure",
     "correction",
     "maximum_map",

@@ -10,7 +10,7 @@ from django.contrib.admin.widgets import RelatedFieldWidgetWrapper
 from django.contrib.auth.models import User
 from django.contrib.gis.db.models import GeometryField
 from django.core.exceptions import PermissionDenied
-from django.db.models import TextField
+from django.db.models import QuerySet, TextField
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
@@ -125,6 +125,10 @@ class ReadOnlyAdmin(PagesAdmin):
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
+    def page_objects(self) -> QuerySet[Any]:
+        """Where `object_page` gets its object from."""
+        return self.model._default_manager.all()
+
     def object_page(self, request: HttpRequest, obj: Any) -> HttpResponse:
         raise NotImplementedError
 
@@ -133,7 +137,7 @@ class ReadOnlyAdmin(PagesAdmin):
             raise PermissionDenied
         if not (object_id.isascii() and object_id.isdigit()):
             raise Http404
-        return self.object_page(request, get_object_or_404(self.model, pk=object_id))
+        return self.object_page(request, get_object_or_404(self.page_objects(), pk=object_id))
 
 
 class PartInline(admin.TabularInline[Any, Any]):

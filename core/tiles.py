@@ -78,14 +78,21 @@ def paint(values: Floats, scale: Scale) -> Any:
     return image
 
 
-def tile_response(values: Floats, scale: Scale) -> HttpResponse:
-    """Browsers keep it, so the URL must change whenever the data does."""
+def tile_png(values: Floats, scale: Scale) -> bytes:
+    """The picture of these pixels."""
     paint(values, scale).save(png := io.BytesIO(), "PNG", compress_level=3)
-    return HttpResponse(
-        png.getvalue(),
-        content_type="image/png",
-        headers={"Cache-Control": "private, max-age=86400"},
-    )
+    return png.getvalue()
+
+
+def png_response(png: bytes) -> HttpResponse:
+    """A tile as a response. Browsers keep it, so the URL must change whenever the data does."""
+    headers = {"Cache-Control": "private, max-age=86400"}
+    return HttpResponse(png, content_type="image/png", headers=headers)
+
+
+def tile_response(values: Floats, scale: Scale) -> HttpResponse:
+    """The picture of these pixels, as a response."""
+    return png_response(tile_png(values, scale))
 
 
 def tile_url(first_tile_url: str, version: object) -> str:

@@ -8,9 +8,7 @@ from engine.arrays import Floats
 from engine.jma import CLASS_STARTS, CLASSES
 from engine.relations.kinds import IntensityRelation
 
-# A prefecture's municipalities are not worth loading SciPy for. A map is: it comes block by block,
-# and a full block has at least 100 cells.
-_FEW = 99
+_FEW = 2_000  # all of Japan's municipalities are not worth loading SciPy for
 
 
 def _share_below(sigmas: Floats) -> Floats:

@@ -69,13 +69,15 @@ def towns_json(towns: Sequence[Town]) -> list[dict[str, Any]]:
     """Largest first, the order in which names get room. A wide map gets less detail."""
     if not towns:
         return []
-    west, south, east, north = shapely.total_bounds([town.outline for town in towns])
+    outlines = np.array([town.outline for town in towns])
+    west, south, east, north = shapely.total_bounds(outlines)
     tolerance_deg = max(east - west, north - south) / 4000
+    simple = shapely.simplify(outlines, tolerance_deg, preserve_topology=False)
+    vanished = shapely.is_empty(simple)  # the quick way drops what is smaller than the tolerance
+    simple[vanished] = shapely.simplify(outlines[vanished], tolerance_deg)
+    shapes = shapely.to_geojson(shapely.transform(simple, lambda points: np.round(points, 5)))
+    labels = shapely.get_coordinates([town.label_point for town in towns])[:, ::-1].tolist()
     return [
-        {
-            "name": town.name,
-            "label": [town.label_point.y, town.label_point.x],
-            "outline": geojson(town.outline.simplify(tolerance_deg)),
-        }
-        for town in sorted(towns, key=lambda town: -town.outline.area)
+        {"name": towns[index].name, "label": labels[index], "outline": json.loads(shapes[index])}
+        for index in np.argsort(-shapely.area(outlines), kind="stable")
     ]

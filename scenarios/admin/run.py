@@ -9,11 +9,11 @@ from django.urls import URLPattern
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from core.cache import cached
 from core.excel import csv_response
 from core.job_admin import JobAdmin
-from core.tiles import tile_grid, tile_response
+from core.tiles import png_response, tile_grid, tile_png
 from engine.messages import Refusal
-from ground.maps.base import towns_json
 from imports.fields import position_in
 from imports.formats import values
 from scenarios.admin.comparison import ComparisonPages
@@ -23,9 +23,10 @@ from scenarios.admin.worst import WorstPage
 from scenarios.consequences.base import DEFAULT_RETROFIT_PERCENT
 from scenarios.exports.formats import FORMATS, file_name, table_names, table_rows
 from scenarios.maps.layers import DEFAULT_REACH, REACHABLE, layer_named, layer_values
+from scenarios.maps.outlines import outlines_json
 from scenarios.maps.run_map import describe_cell, outside_area
 from scenarios.models import Run
-from scenarios.pages.run import page_context
+from scenarios.pages.run import page_parts
 from scenarios.results.quantities import quantities_of
 from scenarios.templatetags.runs import class_badge, run_badges
 
@@ -55,6 +56,12 @@ class ShelfFilter(admin.SimpleListFilter):
             if mark or request.GET.get("q")
             else queryset.filter(Q(archived=False) | Q(adopted=True))
         )
+
+
+def _finished_briefly(pk: int) -> Run:
+    """A finished run, with no more of it read than the cache needs."""
+    brief = Run.objects.only("mesh", "finished_at")
+    return get_object_or_404(brief, pk=pk, status=Run.Status.DONE)
 
 
 def _reach(request: HttpRequest) -> str:
@@ -123,6 +130,9 @@ class RunAdmin(ComparisonPages, RunActions, WavePages, WorstPage, JobAdmin):
             *super().get_urls(),
         ]
 
+    def page_objects(self) -> QuerySet[Run]:
+        return Run.objects.brief()
+
     def object_page(self, request: HttpRequest, job: Run) -> HttpResponse:
         return self.page(
             request,
@@ -132,19 +142,21 @@ class RunAdmin(ComparisonPages, RunActions, WavePages, WorstPage, JobAdmin):
             may_start=self.may_start(request),
             may_delete=self.has_delete_permission(request, job),
             formats=[(name, each.label) for name, each in FORMATS.items() if name != "csv"],
-            **page_context(job, _reach(request), _retrofit_percent(request)),
+            **page_parts(job, _reach(request), _retrofit_percent(request)),
         )
 
     def tile_view(self, request: HttpRequest, pk: int, layer: str, **tile: int) -> HttpResponse:
-        run = get_object_or_404(Run.objects.only("mesh"), pk=pk, status=Run.Status.DONE)
-        if not (chosen := layer_named(run, layer)):
-            raise Http404
-        return tile_response(layer_values(run, chosen, tile_grid(**tile)), chosen.scale)
+        run, grid = _finished_briefly(pk), tile_grid(**tile)
+
+        def draw() -> bytes:
+            if not (chosen := layer_named(run, layer)):
+                raise Http404
+            return tile_png(layer_values(run, chosen, grid), chosen.scale)
+
+        return png_response(cached(("tile", run.identity, layer, tile), draw))
 
     def towns_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        from scenarios.results import read
-
-        return JsonResponse({"towns": towns_json(read.outlines(finished(pk).pk))})
+        return HttpResponse(outlines_json(_finished_briefly(pk)), content_type="application/json")
 
     def cell_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         run = finished(pk)

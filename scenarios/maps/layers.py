@@ -109,11 +109,19 @@ def layer_values(run: Run, layer: Layer, grid: Grid) -> Floats:
     """A layer's value under each pixel."""
     from scenarios.results import read  # SQLAlchemy is slow to load
 
-    def blocks(codes: Ints) -> Iterator[tuple[int, list[Array]]]:
-        for block, (places, *columns) in read.cell_blocks(run.pk, ["place", *layer.columns], codes):
-            yield block, [places, layer.derive(*columns)]
+    stored: list[tuple[int, list[Array]]] = []
 
-    return sample_grid(MESHES[run.mesh], blocks, grid)
+    def blocks(number: int, codes: Ints) -> Iterator[tuple[int, list[Array]]]:
+        if not number:
+            stored.extend(read.cell_blocks(run.pk, ["place", *layer.columns], codes))
+        return ((block, [places, columns[number]]) for block, (places, *columns) in stored)
+
+    # A wide tile has far fewer pixels than cells, so the pixels are picked first.
+    mesh = MESHES[run.mesh]
+    pixels = [sample_grid(mesh, partial(blocks, n), grid) for n in range(len(layer.columns))]
+    values, has_cell = pixels[0], ~np.isneginf(pixels[0])
+    values[has_cell] = layer.derive(*(column[has_cell] for column in pixels))
+    return values
 
 
 def sample_layer(run: Run, name: str, grid: Grid) -> Floats:

@@ -14,17 +14,22 @@ from engine.procedures import SCATTER
 from engine.sources import Source
 from ground.labels import CLASS_LABELS
 from scenarios.maps.layers import DEFAULT_REACH, layers_of, reach_label, scatter_of
-from scenarios.maps.sources import source_shapes
+from scenarios.maps.sources import frozen_shapes
 from scenarios.models import Run
 from scenarios.results.quantities import cell_quantities
 from scenarios.shaking.registry import kind_of
 from scenarios.waves.frozen import characterised_source, waves_of
 
 
+def _drawn(run: Run) -> list[tuple[str, Source]]:
+    idle = {source["code"] for source in run.totals.get("sources", ()) if not source["cells"]}
+    frozen = [run.frozen.source] if run.frozen.source else run.frozen.sources
+    return [(each.code or run.source_code, each.source) for each in frozen if each.code not in idle]
+
+
 def drawn_sources(run: Run) -> list[Source]:
     """The sources to draw. Of a maximum map's faults, only those that govern a cell."""
-    idle = {source["code"] for source in run.totals.get("sources", ()) if not source["cells"]}
-    return [source for code, _name, source in run.frozen_sources() if code not in idle]
+    return [source for _code, source in _drawn(run)]
 
 
 def range_text(intensity_low: float, intensity_high: float) -> str:
@@ -104,7 +109,7 @@ def map_data(run: Run) -> dict[str, Any]:
         layers.append(
             {"name": name, "url": tile_url(url, run.input_checksum[:12]), **layer.scale.legend()}
         )
-    shapes = [source_shapes(source.planes, source.points) for source in drawn_sources(run)]
+    shapes = [frozen_shapes(code, source) for code, source in _drawn(run)]
     return {
         "extent": run.extent.extent if run.extent else None,
         "layers": layers,

@@ -110,6 +110,11 @@ class Run(Job):
             raise Refusal(Message(gettext_noop("The run %(run)s has no results."), run=self.pk))
 
     @property
+    def identity(self) -> tuple[object, ...]:
+        """What tells a finished run from any other, even one of the same number in a backup."""
+        return self.pk, self.finished_at
+
+    @property
     def is_detailed(self) -> bool:
         return self.kind == DETAILED_METHOD
 

@@ -1,8 +1,15 @@
 """What a run's page says, all of it from the frozen run."""
 
+import json
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from django.template.loader import render_to_string
+from django.utils.safestring import mark_safe
+from django.utils.translation import get_language
+
+from core.cache import cached
 from core.language import in_my_language
 from engine.jma import CLASSES
 from ground.labels import CLASS_LABELS
@@ -35,13 +42,10 @@ def _shown(table: DamageTable) -> tuple[DamageTable, list[list[str]], bool]:
 def _results(run: Run, reach: str, retrofit_percent: float) -> dict[str, Any]:
     rows = municipality_figures(run, reach)
     classes = [name for name in reversed(CLASSES) if run.totals["class_area_km2"][name]]
-    for row in rows:
-        row["areas_km2"] = [row["class_area_km2"].get(name, 0) for name in classes]
     own_sections = {name: part(run) for name, part in _SECTIONS.get(run.kind, {}).items()}
     return own_sections | {
         "map": map_data(run),
         "correction": run.totals.get("correction"),
-        "misread_inputs": misread_inputs(run),
         "has_sigma": "range" in rows[-1],
         "reach_label": reach_label(reach),
         "reach_choices": [
@@ -51,7 +55,7 @@ def _results(run: Run, reach: str, retrofit_percent: float) -> dict[str, Any]:
         "retrofit_percent": retrofit_percent,
         "classes": classes,
         "towns": rows[:-1],
-        "whole": rows[-1],
+        "whole_rows": rows[-1:],
         "sample_notices": sample_notices(run),
         "warnings": [
             in_my_language(w["text"]) for w in run.warnings if w["code"] not in SAMPLE_CODES
@@ -62,9 +66,38 @@ def _results(run: Run, reach: str, retrofit_percent: float) -> dict[str, Any]:
 def page_context(
     run: Run, reach: str = DEFAULT_REACH, retrofit_percent: float = DEFAULT_RETROFIT_PERCENT
 ) -> dict[str, Any]:
+    """All that the page says of the run itself. None of it changes once the run has finished."""
     results = _results(run, reach, retrofit_percent) if run.status == Run.Status.DONE else {}
     return results | {
         "conditions": conditions(run),
         "planes": run.frozen_source().planes if run.frozen.source else (),
         "files": input_files(run),
+    }
+
+
+def _rendered(run: Run, reach: str, retrofit_percent: float) -> bytes:
+    run = Run.objects.get(pk=run.pk)  # whole
+    context = page_context(run, reach, retrofit_percent)
+    parts = {
+        "frozen_html": render_to_string("scenarios/run_frozen.html", context | {"job": run}),
+        "has_results": "map" in context,
+        "has_waves": "waves" in context,
+        "first_damage": next((table.name for table, *_shown in context.get("damage", ())), ""),
+        "warning_count": len(context.get("warnings", ())),
+        **{name: context.get(name) for name in ("correction", "sample_notices")},
+    }
+    return json.dumps(parts, ensure_ascii=False).encode()
+
+
+def page_parts(run: Run, reach: str, retrofit_percent: float) -> dict[str, Any]:
+    """What scenarios/run.html needs. A finished run's frozen part is rendered only once."""
+    render = partial(_rendered, run, reach, retrofit_percent)
+    if run.status == Run.Status.DONE:
+        content = cached(("page", run.identity, get_language(), reach, retrofit_percent), render)
+    else:
+        content = render()
+    parts = json.loads(content)
+    return parts | {
+        "frozen_html": mark_safe(parts["frozen_html"]),
+        "misread_inputs": misread_inputs(run),
     }

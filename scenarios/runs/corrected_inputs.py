@@ -14,7 +14,7 @@ def _about(model: type[Model], ids: object) -> Q:
 
 def misread_inputs(run: Run) -> list[Misreading]:
     """The misreadings that were in the run's inputs when it was computed."""
-    if not run.extent:  # it is not finished
+    if not (run.extent and Misreading.objects.exists()):  # an unfinished run has no extent
         return []
     used = Q(pk__in=[])
     if run.frozen.waves:

@@ -32,6 +32,8 @@ def earthquake_rupture_offer(context: Any, earthquake_id: int | None) -> dict[st
 
 @register.inclusion_tag("scenarios/rupture_offer.html", takes_context=True)
 def run_rupture_offer(context: Any, run: Run) -> dict[str, Any]:
+    if not run.earthquake_id:  # before its snapshot is read, which may be large
+        return {}
     frozen = run.frozen
     if not (
         frozen.earthquake and ruptures.is_great_point(run.frozen_source(), frozen.origin["mj"])

@@ -8,7 +8,7 @@ from engine.mesh import MESHES
 from ground import areas
 from ground.models import GroundModel, Municipality
 from scenarios.exports.formats import FORMATS
-from scenarios.results import land
+from scenarios.results import land, read
 from scenarios.runs.verify import examine
 from scenarios.runs.worst import worst_for_point
 from tests import made_up
@@ -160,3 +160,30 @@ def test_sql_finds_a_place_a_municipality_and_a_box(sharing):
                 != []
             )
     assert select("SELECT * FROM reports.cells_in_municipality(%s, 'x')", runs[0].pk) == []
+
+
+def test_a_page_and_its_tiles_are_made_once_and_what_can_change_still_does(
+    staff, monkeypatch, django_capture_on_commit_callbacks
+):
+    Municipality.objects.filter(code="28902").update(name="<script>町")
+    run, other = compute(), compute(mesh="1km")
+    tile = "/admin/scenarios/run/{}/tiles/intensity/11/1792/810.png"
+    urls = [run.get_absolute_url(), run.admin_url("towns"), tile.format(run.pk)]
+    with django_capture_on_commit_callbacks(execute=True):
+        page, towns, picture = (staff.get(url).content for url in urls)
+        assert staff.get(tile.format(other.pk)).content != picture
+        staff.cookies["django_language"] = "ja"
+        assert "市区町村" in staff.get(urls[0]).text
+        staff.cookies["django_language"] = "en"
+    assert b"&lt;script&gt;" in page
+    assert "<script>町".encode() not in page
+
+    for reader in ("cell_blocks", "outlines", "municipalities"):
+        monkeypatch.setattr(read, reader, None)
+    assert [staff.get(url).content for url in urls[1:]] == [towns, picture]
+    staff.post(run.admin_url("mark"), {"adopted": 1})
+    staff.post(run.admin_url("comment"), {"text": "確認済み"})
+    later = staff.get(urls[0]).text
+    assert all(words in later for words in ("Withdraw the adoption", "確認済み", "by municipality"))
+    staff.logout()
+    assert [staff.get(url).status_code for url in urls] == [302] * 3
