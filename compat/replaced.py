@@ -120,10 +120,7 @@ def assess(run: Run, exposure: Exposure, group: Ints, groups: int, intensity: Fl
         by_group=[{} for _ in range(groups + 1)],
     )
     cells = ShakenCells(outcome.cells | {"intensity": intensity}, group, groups)
-    for consequence in registry.applicable(run, cells.arrays):
-        settings = run.frozen.consequences[consequence.name]["settings"]
-        outcome.add(consequence.compute(run, cells, settings))
-        cells.arrays.update(outcome.cells)
+    registry.compute_all(run, cells, outcome)
     outcome.cells.pop("collapsed_buildings", None)
     return Assessment(outcome.cells, outcome.by_group)
 

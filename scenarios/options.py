@@ -40,7 +40,9 @@ class OneOf:
         return self.labels
 
     def __call__(self, text: str) -> str:
-        keys = {values.tidy(key).lower(): key for key in self.choices()}
+        if text in (choices := self.choices()):
+            return text
+        keys = {values.tidy(key).lower(): key for key in choices}
         # The API may give the key 2017 as the number 2017.0.
         if (typed := values.tidy(text).lower().removesuffix(".0")) not in keys:
             raise Refusal(_("Choose one of these: %(names)s", names=", ".join(keys.values())))
@@ -56,6 +58,8 @@ class Setting:
     parse: Callable[[str], Any]
     default: Any
     help_text: StrOrPromise = ""
+    # It only names the data of an own input. The checksum covers those, whatever their name.
+    names_data: bool = False
 
     @property
     def usage(self) -> str:

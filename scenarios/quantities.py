@@ -20,7 +20,8 @@ from engine.totalling import Total
 from ground.maps.scales import INTENSITY
 
 # Units that a label already implies, and so no heading repeats.
-PEOPLE, BUILDINGS = "people", "buildings"
+PEOPLE, BUILDINGS, DWELLINGS = "people", "buildings", "dwellings"
+COUNT = "count"
 RATIO = "ratio"  # stored from 0 to 1, and shown in percent
 _OTHERS_COLOUR = "#e4e4e4"
 _LONGEST_LEGEND_ENTRY = 44
@@ -123,7 +124,7 @@ class RunQuantity(Quantity):
 
     @property
     def _symbol(self) -> str:
-        return "" if self.unit in (PEOPLE, BUILDINGS, RATIO) else self.unit
+        return "" if self.unit in (PEOPLE, BUILDINGS, DWELLINGS, COUNT, RATIO) else self.unit
 
     @property
     def file_heading(self) -> str:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from engine.arrays import Floats, Ints, chunks
+from engine.damage.eras import division
 from engine.jma import reported_intensity
 
 SIX_CLASSES = (
@@ -55,10 +56,14 @@ class DamageModel:
             rates = rates.round(3)
         if classes == FOUR_CLASSES:
             rates = np.array([rates[:2].mean(axis=0), rates[2], rates[3:5].mean(axis=0), rates[5]])
+        elif classes != SIX_CLASSES:
+            rates = division(classes, SIX_CLASSES) @ rates
         return rates
 
     def retrofitted_rates(self, classes: tuple[str, ...]) -> Floats:
         """A retrofitted building is as strong as its structure's newest, and never weaker."""
+        if classes not in (SIX_CLASSES, FOUR_CLASSES):
+            return division(classes, SIX_CLASSES) @ self.retrofitted_rates(SIX_CLASSES)
         rates = self.rates(classes)
         newest = [classes.index(f"{name.split('_')[0]}_from_1981") for name in classes]
         return np.minimum(rates, rates[newest])

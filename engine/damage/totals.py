@@ -66,11 +66,18 @@ class Losses:
 def count_losses(
     tally: Tally, model: DamageModel, classes: tuple[str, ...], stock: Floats
 ) -> Losses:
+    return losses_at_rates(tally, model.rates(classes), model.retrofitted_rates(classes), stock)
+
+
+def losses_at_rates(
+    tally: Tally, rates: Floats, retrofitted_rates: Floats, stock: Floats
+) -> Losses:
+    """The rates have a row for each of the stock's classes."""
     sums, missing = tally.sums(stock)
     shaken, unknown = sums[..., :-1], sums[..., -1]
     all_unknown = (shaken.sum(axis=(0, 2)) == 0) & (unknown.sum(axis=0) > 0)
     collapsed, retrofitted = (
-        np.where(all_unknown, np.nan, np.einsum("cgr,cr->cg", shaken, rates))
-        for rates in (model.rates(classes), model.retrofitted_rates(classes))
+        np.where(all_unknown, np.nan, np.einsum("cgr,cr->cg", shaken, each))
+        for each in (rates, retrofitted_rates)
     )
     return Losses(sums.sum(axis=2), unknown, collapsed, retrofitted, missing)

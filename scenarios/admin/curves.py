@@ -2,92 +2,71 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
-from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from core.charts import png_response
 from core.pages import PagesAdmin
-from engine.damage.collapse import CABINET_CURVES, SIX_CLASSES, DamageModel
-from ground.labels import BUILDING_LABELS
-from imports.fields import ParsedField, parsed_field
-from imports.formats import values
+from engine.damage.collapse import ROWS
+from engine.damage.curves import CURVES_2005, PUBLISHED_CURVES, CurveSet
+from ground.labels import building_label
+from scenarios.admin import coefficients  # noqa: F401  (importing it registers its admin)
+from scenarios.forms.curves import YEAR_FIELDS, classes_typed, curves_form, row_of
 from scenarios.models import CollapseCurves
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_PAIRS = [(f"median_{name}", f"spread_{name}") for name in SIX_CLASSES]
-_INTENSITY = values.Number(0, 10)
+_LIMITS = ("zero_below", "half_zero_below", "frozen_above")
 
 
-class _CurvesForm(forms.ModelForm[CollapseCurves]):
-    zero_below = parsed_field(CollapseCurves, "zero_below", _INTENSITY)
-    frozen_above = parsed_field(CollapseCurves, "frozen_above", _INTENSITY)
-
-    class Meta:
-        model = CollapseCurves
-        fields = ("name", "notes", "zero_below", "frozen_above")
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for names, curve in zip(_PAIRS, self.instance.curves or CABINET_CURVES, strict=True):
-            self.initial = dict(self.initial) | dict(zip(names, curve, strict=True))
-
-    def clean(self) -> dict[str, Any]:
-        data = self.cleaned_data
-        if not self.errors:
-            self.instance.curves = [[data[name] for name in names] for names in _PAIRS]
-            if data["frozen_above"] < data["zero_below"]:
-                self.add_error("frozen_above", _("This must not be below the other limit."))
-        return data
+def _draw(curves: CurveSet, figure: "Figure") -> None:
+    own, usual = (each.rates(curves.classes) for each in (curves, CURVES_2005))
+    panels = [(_("Total collapse"), own.total, usual.total)]
+    if own.total_or_half is not None and usual.total_or_half is not None:
+        panels.append((_("Total or half collapse"), own.total_or_half, usual.total_or_half))
+    all_axes, steps = figure.subplots(1, len(panels), squeeze=False)[0], np.arange(ROWS) / 10
+    for axes, (title, own_rates, usual_rates) in zip(all_axes, panels, strict=True):
+        for number, name in enumerate(curves.classes):
+            axes.plot(steps, 100 * own_rates[number], f"C{number}", label=building_label(name))
+            axes.plot(steps, 100 * usual_rates[number], f"C{number}:")
+        axes.plot([], [], "k:", label=str(_("Cabinet Office (2005)")))
+        axes.set(xlim=(5, 7.5), xlabel=_("Instrumental intensity"), ylabel=f"{title} (%)")
+    all_axes[0].legend(fontsize="x-small")
 
 
-def _curve_fields() -> dict[str, forms.Field]:
-    fields: dict[str, forms.Field] = {}
-    for name, (median, spread) in zip(SIX_CLASSES, _PAIRS, strict=True):
-        fields[median] = ParsedField(
-            values.Number(3, 12), label=format_lazy("{} λ", BUILDING_LABELS[name])
-        )
-        fields[spread] = ParsedField(values.Number(0.01, 3), label="ζ")
-    return fields
-
-
-def _draw(curves: CollapseCurves, figure: "Figure") -> None:
-    axes, steps = figure.subplots(), np.arange(101) / 10
-    own, usual = (m.rates(SIX_CLASSES) for m in (DamageModel(**curves.for_model()), DamageModel()))
-    for number, name in enumerate(SIX_CLASSES):
-        axes.plot(steps, 100 * own[number], f"C{number}", label=str(BUILDING_LABELS[name]))
-        axes.plot(steps, 100 * usual[number], f"C{number}:")
-    axes.plot([], [], "k:", label=str(_("Cabinet Office (2005)")))
-    axes.set(xlim=(5, 7.5), xlabel=_("Instrumental intensity"), ylabel=_("Collapse rate (percent)"))
-    axes.legend()
+def _start(request: HttpRequest, stored: CollapseCurves | None) -> CurveSet:
+    """The curves that the form begins with."""
+    published = PUBLISHED_CURVES.get(request.GET.get("like", ""), CURVES_2005)
+    return stored.curve_set() if stored else published
 
 
 @admin.register(CollapseCurves)
 class CollapseCurvesAdmin(PagesAdmin):
     keeps_history = True
-    form = type("CurvesForm", (_CurvesForm,), _curve_fields())
     change_form_template = "scenarios/curves_form.html"
     list_display = ("name", "notes")
     save_as = True
 
+    def get_form(
+        self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any
+    ) -> Any:
+        start = _start(request, obj)
+        form = curves_form(classes_typed(request.POST, start), start)
+        return super().get_form(request, obj, change, **{"form": form} | kwargs)
+
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        editable = not obj or self.has_change_permission(request, obj)
-        return (
-            "name",
-            "notes",
-            *(_PAIRS if editable else ["curves"]),
-            "zero_below",
-            "frozen_above",
-        )
+        if obj and not self.has_change_permission(request, obj):
+            return ("name", "notes", "classes", "curves", "half_curves", *_LIMITS)
+        rows = map(row_of, classes_typed(request.POST, _start(request, obj)))
+        return ("name", "notes", *YEAR_FIELDS.values(), *rows, *_LIMITS)
 
     def get_urls(self) -> list[URLPattern]:
         return [self.route("<int:pk>/curves.png", self.chart_view, "chart"), *super().get_urls()]
 
     def chart_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        return png_response(partial(_draw, get_object_or_404(CollapseCurves, pk=pk)), (8, 3.6))
+        curves = get_object_or_404(CollapseCurves, pk=pk).curve_set()
+        return png_response(partial(_draw, curves), (8, 3.6))

@@ -1,7 +1,7 @@
 """What a consequence declares, and what it is given to compute from."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -9,11 +9,12 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from engine.arrays import Ints
+from engine.arrays import Floats, Ints
 from engine.damage.totals import Tally
+from engine.totalling import Grouping, Total
 from scenarios.consequences.coefficients import Coefficient
 from scenarios.consequences.own_inputs import OwnInput
-from scenarios.models import Run
+from scenarios.models import Run, Scenario
 from scenarios.options import Setting
 from scenarios.quantities import Quantity, RunQuantity
 from scenarios.results.outcome import Outcome, Row
@@ -26,12 +27,14 @@ DEFAULT_RETROFIT_PERCENT = 50
 class ShakenCells:
     """A run's cells. Index it by `key`, `municipality`, an input, or a quantity computed so far."""
 
-    arrays: Values
+    arrays: MutableMapping[str, Any]
     group: Ints  # each cell's municipality, counted from 0; the last group is the cells in none
     groups: int
     facilities: Sequence[Row] = ()  # with the `cell` of each
     # The `data` and the `labels` of each own input that the run has, under its name.
     inputs: Mapping[str, Row] = field(default_factory=dict)
+    totals: Values = field(default_factory=dict)  # each Outcome.totals so far
+    retrofitted: bool = False  # whether to work as if every old building were
 
     def __getitem__(self, name: str) -> Any:
         return self.arrays[name]
@@ -40,6 +43,14 @@ class ShakenCells:
     def tally(self) -> Tally:
         """The cells by group and intensity, which several consequences total over."""
         return Tally.of(self.group, self.groups, self["intensity"])
+
+    @cached_property
+    def _grouping(self) -> Grouping:
+        return Grouping(self.group, self.groups)
+
+    def total(self, values: Floats) -> Floats:
+        """The sum of the known values in each group, and then in all. NaN if none is known."""
+        return self._grouping.total(Total.SUM, values)
 
 
 @dataclass(frozen=True)
@@ -55,6 +66,9 @@ class DamageTable:
     mapped: str = ""  # the quantity whose map goes before it in the report
     # For a list too long and wide to print whole: the width of each column that is printed.
     printed_widths: Sequence[float] = ()
+    leads: bool = False  # it comes before the tables of every consequence
+    download_only: bool = False  # too long for the page and the report
+    limits: Sequence[StrOrPromise] = ()  # its consequence's, if it is the first of its tables
 
 
 @dataclass(frozen=True)
@@ -108,11 +122,21 @@ class Consequence(ABC):
     needs: tuple[str, ...] = ("intensity",)
     uses: tuple[str, ...] = ()  # arrays of inputs that it reads if the run has them
     inputs: tuple[OwnInput, ...] = ()
+    provides: tuple[str, ...] = ()  # arrays of Outcome.working that a later one may need
     order = 100
     settings: tuple[Setting, ...] = ()
     coefficients: tuple[Coefficient, ...] = ()
     quantities: tuple[Quantity, ...] = ()
     limits: tuple[StrOrPromise, ...] = ()  # what a report must say of it
+    more_tables: tuple[str, ...] = ()  # the names of its tables, besides its own name
+
+    def freeze(self, scenario: Scenario, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """More settings for the snapshot, as JSON. It raises Refusal if these can't be used."""
+        return {}
+
+    def applies_to(self, run: Run) -> bool:
+        """Whether a run that has all that it `needs` gets it."""
+        return True
 
     @abstractmethod
     def compute(self, run: Run, cells: ShakenCells, settings: Mapping[str, Any]) -> Outcome:
@@ -121,9 +145,20 @@ class Consequence(ABC):
         `settings` has the value of each of its settings and coefficients.
         """
 
+    def vary(self, run: Run, cells: ShakenCells, settings: Mapping[str, Any]) -> Values:
+        """Its arrays again, for some of the cells, under other shaking or after retrofitting.
+
+        Any that it leaves out stays as `compute` gave it. `position` is each cell's in the run.
+        """
+        return {}
+
     def quantities_for(self, run: Run) -> Sequence[Quantity]:
         """Those of its quantities that this run's data allow."""
         return self.quantities
+
+    def describe_cell(self, run: Run, cell: Mapping[str, float]) -> Iterable[tuple[str, str]]:
+        """More lines for the map's pop-up, from a cell's `key` and its quantities."""
+        return ()
 
     def tables(
         self, run: Run, quantities: Sequence[RunQuantity], options: TableOptions

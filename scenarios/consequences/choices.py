@@ -8,7 +8,7 @@ from django_stubs_ext import StrOrPromise
 
 from engine.messages import Message, Refusal
 from scenarios.models import CoefficientSet
-from scenarios.options import OneOf, Setting
+from scenarios.options import SETTINGS, OneOf, Setting
 
 STANDARD_SET = "standard"
 FIRST_SCOPE = "collapse"  # the consequences of the first release, under the keys that it had
@@ -34,6 +34,7 @@ COEFFICIENT_SET = Setting(
     STANDARD_SET,
     _("The run keeps a copy of every coefficient, with its source."),
 )
+SETTINGS.update({each.name: each for each in (SCOPE, COEFFICIENT_SET)})
 
 
 def chosen_set(name: str) -> CoefficientSet:

@@ -6,9 +6,12 @@ from typing import TypedDict
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 from django_stubs_ext import StrOrPromise
 
 from core.language import Translated, in_every_language
+from engine.messages import Message
+from imports.formats.values import Number
 
 
 class Mark(models.TextChoices):
@@ -31,7 +34,7 @@ class Entry(TypedDict):
 class FrozenCoefficient(TypedDict):
     """Only the value decides a figure."""
 
-    value: float
+    value: float | None
     source: Translated
     mark: str
 
@@ -42,7 +45,7 @@ class Coefficient:
 
     name: str
     label: StrOrPromise  # with its unit
-    value: float  # the standard one
+    value: float | None  # the standard one; None if only the office can give one
     parse: Callable[[str], float]
     source: StrOrPromise
     mark: Mark
@@ -53,4 +56,11 @@ class Coefficient:
             source = in_every_language(own["source"])
             return {"value": float(own["value"]), "source": source, "mark": own["mark"]}
         source = in_every_language(self.source)
-        return {"value": float(self.value), "source": source, "mark": self.mark.value}
+        value = None if self.value is None else float(self.value)
+        return {"value": value, "source": source, "mark": self.mark.value}
+
+
+SHARE = Number(0, 1)
+TOKYO_2022 = _("Tokyo Metropolitan Government (2022)")
+NO_FIGURE = _("No published figure was found")
+SEE_COEFFICIENTS = Message(gettext_noop("See the table of coefficients"))  # a formula's citation

@@ -14,6 +14,10 @@ def exposure_warnings(run: Run, whole: dict[str, Any]) -> Iterator[Caution]:
     buildings = run.provenance.get("buildings", {})
     if buildings.get("is_sample"):
         yield Caution("sample_buildings", _("SAMPLE: the numbers of buildings are invented."))
+    if any(
+        run.provenance.get(n, {}).get("is_sample") for n in ("population", "daytime_population")
+    ):
+        yield Caution("sample_population", _("SAMPLE: the numbers of people are invented."))
     if run.counts_buildings and buildings["by"] != "mesh_code":
         message = _(
             "The buildings of each municipality or district were spread over its cells by "

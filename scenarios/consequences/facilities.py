@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -15,10 +16,10 @@ from scenarios.consequences.registry import register
 from scenarios.models import Run
 from scenarios.quantities import RunQuantity
 from scenarios.results.outcome import Outcome, Row
-from scenarios.results.summaries import Values, known
+from scenarios.results.summaries import known
 
 
-def facility_rows(facilities: Sequence[Row], mesh: Mesh, cells: Values) -> list[Row]:
+def facility_rows(facilities: Sequence[Row], mesh: Mesh, cells: Mapping[str, Any]) -> list[Row]:
     """The rows of `results.facility`. Each takes the values of its `cell`."""
     index = [facility["cell"] for facility in facilities]
     codes, municipalities = mesh.codes(cells["key"][index]), cells["municipality"][index]

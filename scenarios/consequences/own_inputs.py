@@ -49,6 +49,10 @@ class OwnInput(ABC):
     def stamp(self, run: Run) -> Any:
         """A little JSON that changes whenever what `read` would give for this run may have."""
 
+    def scenario_settings(self, run: Run) -> dict[str, Any]:
+        """The settings by which a new scenario takes the data that this run had, or had not."""
+        return {}
+
 
 def statement_name(input_name: str) -> str:
     """The row of `results.statement` that holds an input's `data` and `labels`."""

@@ -7,25 +7,27 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from core.language import in_my_language
-from engine.cells import Cells
 from engine.mesh import MESHES, Box
-from ground.exposure.counts import add_people, store_stock
-from ground.models import LONG_AGO, BuildingStock, Counts, GroundModel, Population
-from imports.formats.exposure.buildings import CELL, Stock
+from ground.models import BuildingStock, Counts, GroundModel, Population
 from scenarios.consequences import registry
 from scenarios.consequences.choices import COEFFICIENT_SET, FIRST_SCOPE, SCOPE
-from scenarios.consequences.exposure import chosen_data, facilities_stamp, facilities_within
+from scenarios.consequences.exposure import (
+    chosen_data,
+    facilities_for,
+    facilities_stamp,
+    restored_copy,
+)
 from scenarios.models import CoefficientSet, CollapseCurves, Run, Scenario
 from scenarios.options import NUMBERS, SETTINGS
 from scenarios.results.quantities import cell_quantities
 from scenarios.snapshot import FORMAT_1_CONSEQUENCES
 
 
-def _has_facilities_now(run: Run) -> bool:
+def _has_facilities_now(run: Run, ground: GroundModel) -> bool:
     from scenarios.results import read
 
     assert run.extent  # it is finished
-    mesh, near = MESHES[run.mesh], facilities_within(Box(*run.extent.extent))
+    mesh, near = MESHES[run.mesh], facilities_for(ground, Box(*run.extent.extent))
     keys = mesh.keys_at(*np.array(near.values_list("lat_deg", "lon_deg")).reshape(-1, 2).T)
     batches = read.cell_batches(run, ["avs30"], np.unique(keys // mesh.block_cells))
     return any(np.isin(keys, cells["key"]).any() for cells in batches)
@@ -34,6 +36,7 @@ def _has_facilities_now(run: Run) -> bool:
 def _consequences_differ(run: Run, scenario: Scenario) -> bool:
     """Whether the scenario would now work out anything else from the data that the run has."""
     available = registry.data_of(run) | {each.name for each in cell_quantities(run)}
+    available |= {name for each in registry.applicable(run, available) for name in each.provides}
 
     def decisive(consequences: Mapping[str, Any]) -> list[dict[str, Any]]:
         return [
@@ -75,30 +78,8 @@ def damage_changes(run: Run, scenario: Scenario, ground: GroundModel) -> dict[st
         **_own_input_changes(run),
         _("Intensity at facilities"): facilities["stamp"] != facilities_stamp()
         if facilities
-        else _has_facilities_now(run),
+        else _has_facilities_now(run, ground),
     }
-
-
-def _copy(run: Run, model: Any, name: str, column: str) -> Counts:
-    """A copy of a population or a stock, restored from the run's own cells."""
-    from scenarios.results import read
-
-    about = run.provenance[name]
-    copy = model(
-        name=f"{about['name'][:180]} @{run.pk}",
-        credit=about["credit"],
-        is_sample=about["is_sample"],
-    )
-    if made_before := model.objects.filter(name=copy.name).first():
-        return made_before
-    stored = read.all_cells(run, [column])
-    cells = Cells(MESHES[run.mesh], stored["key"], np.atleast_2d(stored[column]))
-    if model is Population:
-        add_people(copy, cells)
-    else:
-        store_stock(copy, Stock(run.building_classes, about["counted"], CELL, {}, cells))
-    model.objects.filter(pk=copy.pk).update(imported_at=LONG_AGO)
-    return copy
 
 
 def _coefficient_set_of(run: Run) -> CoefficientSet | None:
@@ -121,12 +102,26 @@ def _coefficient_set_of(run: Run) -> CoefficientSet | None:
     return CoefficientSet.objects.create(name=copy_name, entries=entries)
 
 
+def _own_curves_of(run: Run) -> CollapseCurves:
+    """The office's curves that a run had: as they are stored, or else a copy."""
+    model = run.snapshot["damage"]["model"]
+    shape = {name: model[name] for name in ("curves", "zero_below", "frozen_above")}
+    if whole := run.frozen.consequences["collapse"]["settings"].get("curves"):
+        shape |= {name: whole[name] for name in ("classes", "half_zero_below")}
+        shape["half_curves"] = whole["total_or_half"] or []
+    same = CollapseCurves.objects.filter(**shape)
+    return (
+        same.filter(name=model["name"]).first()
+        or same.first()
+        or CollapseCurves.objects.create(name=f"{model['name'][:180]} @{run.pk}", **shape)
+    )
+
+
 def damage_settings(run: Run) -> dict[str, Any]:
     """The fields of a scenario that repeats the run."""
     then: Any = run.frozen.damage
     if not then:
         return {"with_damage": False}
-    model = run.frozen_damage_model()
     settings: dict[str, Any] = {
         # A blank would mean the newest, which this run did not have.
         "without_population": "population" not in run.provenance,
@@ -142,24 +137,23 @@ def damage_settings(run: Run) -> dict[str, Any]:
     if own_set := _coefficient_set_of(run):
         settings["settings"][COEFFICIENT_SET.name] = own_set.name
     keys = {name: frozen["key"] for name, frozen in run.frozen.consequences.items()}
-    if keys == FORMAT_1_CONSEQUENCES and SCOPE.name in SETTINGS:
+    if keys == FORMAT_1_CONSEQUENCES:
         settings["settings"][SCOPE.name] = FIRST_SCOPE
-    if model.name:
-        shape = {name: then["model"][name] for name in ("curves", "zero_below", "frozen_above")}
-        same = CollapseCurves.objects.filter(**shape).first()
-        settings["curves"] = same or CollapseCurves.objects.create(
-            name=f"{model.name[:180]} @{run.pk}", **shape
-        )
+    for consequence in registry.chosen_by(run):
+        for own in consequence.inputs:
+            settings["settings"] |= own.scenario_settings(run)
+    if run.frozen_damage_model().name:
+        settings["curves"] = _own_curves_of(run)
     kinds: Any = {
-        "population": (Population, "population_id", "population"),
-        "buildings": (BuildingStock, "stock_id", "stock"),
+        "population": (Population, "population_id"),
+        "buildings": (BuildingStock, "stock_id"),
     }
     unchanged = {
         name: kind.objects.filter(pk=then[key], digest=run.provenance[name]["digest"]).first()
-        for name, (kind, key, _column) in kinds.items()
+        for name, (kind, key) in kinds.items()
         if name in run.provenance
     }
     if all(unchanged.values()):
         return settings | unchanged
     # The population may have spread the buildings, so a change to either restores both.
-    return settings | {name: _copy(run, kinds[name][0], name, kinds[name][2]) for name in unchanged}
+    return settings | {name: restored_copy(run, kinds[name][0], name) for name in unchanged}

@@ -8,9 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from core.excel import WORKBOOK_TYPE, excel_csv
-from scenarios.consequences import registry
 from scenarios.consequences.base import DEFAULT_RETROFIT_PERCENT
-from scenarios.consequences.tables import damage_tables
+from scenarios.consequences.tables import damage_table_names, damage_tables
 from scenarios.exports import picture, raster, report, vector, workbook
 from scenarios.exports.cells import cell_table
 from scenarios.models import Run
@@ -31,8 +30,8 @@ TABLES = (*_OF_SHAKING, "collapse", "retrofit", "population", "facility-classes"
 
 
 def table_names() -> list[str]:
-    """Every table that CSV can hold: those above, and one for each other consequence."""
-    return list(dict.fromkeys([*TABLES, *(each.name for each in registry.newest())]))
+    """Every table that CSV can hold: those above, and those that consequences declare."""
+    return list(dict.fromkeys([*TABLES, *damage_table_names()]))
 
 
 def table_rows(

@@ -16,6 +16,8 @@ _MOST_OF_A_LIST = 100
 def damage_chapters(run: Run, figure: Figure) -> Iterator[Block]:
     """A chapter for each table of the run's consequences."""
     for table in damage_tables(run):
+        if table.download_only:
+            continue
         yield block("heading", table.title)
         if table.mapped:
             draw = partial(picture.draw_map, run, titled=False, layer=table.mapped)
@@ -37,3 +39,5 @@ def damage_chapters(run: Run, figure: Figure) -> Iterator[Block]:
         align = "L".ljust(text_columns, "l").ljust(len(widths), "r")
         printed_rows = (list(map(printed, row[shown])) for row in rows)
         yield table_block(align, table.headings[shown], printed_rows, widths)
+        if table.leads:  # the closing chapter has every limit, but these belong beside the figures
+            yield from (block("item", text) for text in table.limits)

@@ -52,7 +52,7 @@ def write(run: Run, path: Path, progress: Callable[[float], None]) -> None:
         sheets |= own_sheets(run)
     for table in damage_tables(run):
         rows = list(table.rows)
-        if table.note:
-            rows.append([table.note, *[None] * (len(table.headings) - 1)])
+        for text in filter(None, (table.note, *table.limits)):
+            rows.append([str(text), *[None] * (len(table.headings) - 1)])
         sheets[table.title[:_LONGEST_SHEET_NAME]] = with_notice(run, table.headings, rows)
     write_workbook(path, sheets | {_("Mesh cells"): cell_table(run, progress)})

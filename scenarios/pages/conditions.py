@@ -53,7 +53,11 @@ def conditions(run: Run) -> list[tuple[str, str]]:
         ),
         *(
             (label, f"{about['name']} {about['credit']} ({about['digest'][:8]})")
-            for name, label in (("buildings", _("Buildings")), ("population", _("Population")))
+            for name, label in (
+                ("buildings", _("Buildings")),
+                ("population", _("Population")),
+                ("daytime_population", _("Daytime population")),
+            )
             if (about := run.provenance.get(name))
         ),
         (_("Method of calculation"), run.method_label()),

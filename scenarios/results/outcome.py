@@ -10,7 +10,7 @@ from engine.arrays import Ints
 from engine.cells import Cells
 from engine.explanation import Caution, Step
 from engine.mesh import Mesh
-from scenarios.results.summaries import Summariser, Values
+from scenarios.results.summaries import Summariser, Values, known
 from stations.sites import Site
 
 Row = dict[str, Any]
@@ -42,9 +42,11 @@ class Outcome:
     """What a kind of shaking or a consequence computed. Most fill in only `cells`."""
 
     cells: Values = field(default_factory=dict)  # by quantity; unknown is NaN
+    working: Values = field(default_factory=dict)  # arrays for later consequences; not stored
     # Figures of each municipality, of the cells in none, and of the whole area. One that has a
     # quantity's name is its total, in place of what its cells would give.
     by_group: list[Row] = field(default_factory=list)
+    totals: Values = field(default_factory=dict)  # more of the same, as an array for each name
     rows: dict[str, list[Row]] = field(default_factory=dict)  # by table of `results`
     figures: dict[str, Any] = field(default_factory=dict)  # for Run.totals
     statements: dict[str, Row] = field(default_factory=dict)  # for `results.statement`, by name
@@ -55,6 +57,9 @@ class Outcome:
         self.cells |= other.cells
         pairs = zip_longest(self.by_group, other.by_group, fillvalue=Row())
         self.by_group = [own | more for own, more in pairs]
+        for name, totals in other.totals.items():
+            for figures, total in zip(self.by_group, totals.tolist(), strict=True):
+                figures[name] = known(total)
         self.rows |= other.rows
         self.figures |= other.figures
         self.statements |= other.statements

@@ -36,12 +36,7 @@ def evaluate(
         {"key": inputs.keys, "municipality": inputs.municipality} | inputs.cells | outcome.cells
     )
     cells = ShakenCells(arrays, *summarise.groups, inputs.facilities, inputs.own)
-    available = [*arrays, *inputs.own, *(["facilities"] if inputs.facilities else [])]
-    consequences = list(registry.applicable(run, available))
-    for consequence in consequences:
-        own = consequence.compute(run, cells, registry.settings_of(run, consequence.name))
-        arrays |= own.cells
-        outcome.add(own)
+    consequences = registry.compute_all(run, cells, outcome)
     if whole_area := outcome.by_group[-1]:
         outcome.figures["damage"] = whole_area
         if kind.damage_warning:

@@ -17,7 +17,7 @@ from scenarios.comparison.calibrate import calibrate
 from scenarios.models import Calibration, Fault, Run, Scenario
 from scenarios.runs.compute import perform_run
 from scenarios.runs.start import create_run
-from scenarios.sample import biwa, land, tables
+from scenarios.sample import biwa, land, people, tables
 from stations.models import Earthquake, Station
 
 _CALIBRATION = "京都府 2004年の3地震"
@@ -56,6 +56,7 @@ def load_sample() -> list[Run]:
         say(_("Loading the sample: the towns of Hyogo, Kyoto and Shiga, on assumed ground…"))
         ground = land.load_land()
     tables.load_buildings()
+    people.load_people_and_shelters(ground)
     scenarios = [
         *(
             _scenario(fault=fault, area_codes=[land.HYOGO], preset="standard")

@@ -3,17 +3,17 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection, transaction
 from django.urls import reverse
 
 from engine import procedures, uncertainty
-from engine.damage import collapse
 from engine.messages import Refusal
 from engine.method import INTENSITY_RELATIONS, PRESETS
 from engine.waves.characterised import CharacterisedSource
-from scenarios.consequences import registry
+from scenarios.consequences import collapse_by_era, registry
 from scenarios.consequences.collapse import Collapse
 from scenarios.exports.formats import FORMATS
 from scenarios.models import Run, Verification
@@ -235,7 +235,7 @@ def test_a_formula_changed_under_its_key_leaves_a_run_intact_and_its_report_the_
     monkeypatch.setitem(
         INTENSITY_RELATIONS, key, replace(usual, intensity=lambda log: 2.5 + 1.5 * log)
     )
-    monkeypatch.setattr(collapse, "_WOOD_DEATHS", 0.1)
+    monkeypatch.setattr(collapse_by_era, "deaths_per_collapse", lambda *_given: np.full(6, 0.1))
     assert pdf_text(run, tmp_path) == text
     with pytest.raises(
         CommandError, match=r"Intact.*recomputed intensity differs.*deaths"
