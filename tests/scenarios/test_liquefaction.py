@@ -5,6 +5,7 @@ from math import sqrt
 
 import pytest
 from django.core.management import call_command
+from django.urls import reverse
 
 from ground.models import Borehole
 from scenarios.consequences.tables import damage_tables
@@ -12,6 +13,7 @@ from scenarios.exports.formats import FORMATS
 from scenarios.models import Run
 from scenarios.runs.rerun import changes_since
 from scenarios.runs.verify import examine
+from scenarios.sample import land, tables
 from tests import made_up
 from tests.exported import opened_text
 from tests.stored import compute, load, maximum_run, observed_run, select, warnings
@@ -93,9 +95,10 @@ def test_a_cell_with_several_logs_takes_their_mean_and_each_is_predicted_from_th
     loose, dense = (by_hand(values(run, "intensity")[OWN], n).expected for n in (5, 8))
     assert values(run, "liquefaction_pl")[OWN] == pytest.approx((loose + dense) / 2, rel=1e-4)
     table = next(table for table in damage_tables(run) if table.name == "liquefaction-logs")
-    assert [row[1] for row in table.rows] == ["=B<1>", "B2", "短", "山"]
-    assert table.rows[0][5:7] == table.rows[1][6:4:-1] == [round(loose, 1), round(dense, 1)]
-    assert (table.rows[2][5], "boreholes_unusable" in warnings(run)) == (None, True)
+    figures = {row[1]: row[2:4] for row in table.rows}
+    assert figures.keys() == {"=B<1>", "B2", "短", "山"}
+    assert figures["=B<1>"] == figures["B2"][::-1] == [round(loose, 1), round(dense, 1)]
+    assert (figures["短"], "boreholes_unusable" in warnings(run)) == ([None, None], True)
     assert f"off by {loose - dense:.1f}" in table.note
 
 
@@ -181,6 +184,18 @@ def test_the_page_the_map_and_the_downloads_show_it(staff, tmp_path):
         (35.03, 135.03): "Not assessed (upland)",
     }.items():
         assert words in staff.get(run.admin_url("cell"), {"lat": lat, "lon": lon}).text
+    download = staff.get(reverse("admin:scenarios_run_csv", args=[run.pk, "liquefaction-logs"]))
+    assert "B<1>" in download.getvalue().decode()
     for suffix in ("xlsx", "pdf"):
         FORMATS[suffix].write(run, path := tmp_path / f"run.{suffix}", lambda _share: None)
         assert "Liquefaction at boreholes" in opened_text(path)
+
+
+def test_the_samples_boreholes_are_labelled_as_invented_and_fill_several_classes():
+    Borehole.objects.all().delete()
+    ground = land.load_land()
+    tables.load_faults()
+    run = compute("F54", area_codes=["28209"], ground=ground)
+    assert "invented" in warnings(run)["sample_boreholes"]
+    assert len(set(values(run, "liquefaction_class").values()) - {None}) >= 4
+    assert select("SELECT DISTINCT is_sample FROM reports.borehole") == [{"is_sample": True}]

@@ -88,45 +88,41 @@ def log_table(run: Run, name: str) -> DamageTable:
     landforms = {code: landform_label(int(code)) for code in set(codes) if code is not None}
     too_little, assumed = _("Not used: too little data"), _("Water level assumed")
 
-    def row(place: int, index: int) -> list[object]:
+    def row(place: int) -> list[object]:
+        index = logs["index"][place]
         water_m, unknown_pl = known(frozen.water_m[index]), logs["unknown_pl"][place]
         remark = assumed if water_m is None else ""
         return [
             str(index + 1),
             labels["name"][index] or labels["file_name"][index],
-            "—" if (code := codes[index]) is None else landforms[code],
-            too_little if unknown_pl > assumptions.most_unknown_pl else remark,
-            assumptions.water_m if water_m is None else water_m,
             rounded(logs["pl"][place]),
             rounded(logs["pl_from_others"][place]),
             logs["cells"][place],
+            assumptions.water_m if water_m is None else water_m,
+            None if (code := codes[index]) is None else landforms[code],
+            too_little if unknown_pl > assumptions.most_unknown_pl else remark,
             rounded(unknown_pl),
             float(frozen.lat_deg[index]),
             float(frozen.lon_deg[index]),
             labels["file_name"][index],
         ]
 
-    headings = [
-        _("Number of the log"),
-        _("Name"),
-        _("Landform"),
-        _("Remarks"),
-        _("Water level (m)"),
-    ]
-    headings += ["PL", _("PL from the others"), _("Cells that take it")]
+    highest_first = np.argsort(-np.array(logs["pl"], float), kind="stable").tolist()
+    headings = [_("Number of the log"), _("Name"), "PL", _("PL from the others")]
+    headings += [_("Cells that take it"), _("Water level (m)"), _("Landform"), _("Remarks")]
     headings += [
         _("Most that its unknown depths could add"),
         _("latitude"),
         _("longitude"),
         _("File"),
     ]
-    note = _("PL is under the shaking of the cell that the borehole is in.")
+    note = _("PL is under the shaking of the cell that the borehole is in. The highest come first.")
     return DamageTable(
         "liquefaction-logs",
         _("Liquefaction at boreholes"),
         headings,
-        [row(place, index) for place, index in enumerate(logs["index"])],
-        text_columns=4,
+        list(map(row, highest_first)),
+        text_columns=2,
         note=f"{note} {_error_note(logs)}".strip(),
-        printed_widths=(0.8, 2, 2, 2, 1, 0.8, 1, 1),
+        printed_widths=(0.8, 4.2, 0.7, 0.9, 0.9, 0.9, 2.2, 1.9),
     )
