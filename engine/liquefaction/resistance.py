@@ -133,7 +133,8 @@ class Assessment:
 
     def unknown_pl(self) -> Floats:
         """For each log, the most that the depths with no soil or no N-value could add to PL."""
-        return np.bincount(self.log, self.weight * self.is_unknown, self.logs).round(3)
+        most = np.bincount(self.log, self.weight * self.is_unknown, self.logs)
+        return most.astype(float).round(3)
 
     def curves(self, is_inland: bool) -> "PlCurves":
         critical_kh = self.critical_kh(is_inland)

@@ -53,6 +53,6 @@ class Migration(migrations.Migration):
                 verbose_name="reason to leave it out",
             ),
         ),
-        migrations.RunSQL(_BEFORE.reverse_sql, _BEFORE.sql),
+        migrations.RunSQL("DROP TRIGGER history ON ground_borehole", _BEFORE.sql),
         record_changes("ground_borehole", ignore="log slices"),
     ]

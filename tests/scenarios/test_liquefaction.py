@@ -7,10 +7,11 @@ import pytest
 from django.core.management import call_command
 from django.urls import reverse
 
-from ground.models import Borehole
+from ground.models import Borehole, Municipality
 from scenarios.consequences.tables import damage_tables
 from scenarios.exports.formats import FORMATS
-from scenarios.models import Run
+from scenarios.models import CoefficientSet, Run
+from scenarios.results.quantities import statement
 from scenarios.runs.rerun import changes_since
 from scenarios.runs.verify import examine
 from scenarios.sample import land, tables
@@ -180,7 +181,8 @@ def test_the_page_the_map_and_the_downloads_show_it(staff, tmp_path):
         words in page for words in ("Not assessed (upland) km²", "=B&lt;1&gt;", "known to be safe")
     )
     for (lat, lon), words in {
-        (35.001, 135.004): "Nearest on the same landform",
+        (35.001, 135.001): '["Borehole taken", "=B<1>"]',
+        (35.001, 135.004): "=B<1>, 337 m away",  # 0.0036875° of longitude
         (35.03, 135.03): "Not assessed (upland)",
     }.items():
         assert words in staff.get(run.admin_url("cell"), {"lat": lat, "lon": lon}).text
@@ -192,10 +194,32 @@ def test_the_page_the_map_and_the_downloads_show_it(staff, tmp_path):
 
 
 def test_the_samples_boreholes_are_labelled_as_invented_and_fill_several_classes():
-    Borehole.objects.all().delete()
+    for model in (Borehole, Municipality):
+        model.objects.all().delete()
     ground = land.load_land()
     tables.load_faults()
     run = compute("F54", area_codes=["28209"], ground=ground)
     assert "invented" in warnings(run)["sample_boreholes"]
     assert len(set(values(run, "liquefaction_class").values()) - {None}) >= 4
     assert select("SELECT DISTINCT is_sample FROM reports.borehole") == [{"is_sample": True}]
+
+
+def test_a_set_of_coefficients_replaces_a_default_and_is_frozen_with_the_run():
+    own = {"liquefaction_intensity_at_1_gal": {"value": 0.89, "source": "県", "mark": "own"}}
+    CoefficientSet.objects.create(name="県", entries=own)
+    run = compute(settings={"coefficients": "県"})
+    assert values(run, "liquefaction_pl")[OWN] == by_hand(values(run, "intensity")[OWN] - 0.3)
+    CoefficientSet.objects.all().delete()
+    assert examine(run).verdict == "reproduced"
+
+
+def test_the_damage_at_one_sigma_follows_the_class_at_that_shaking():
+    load(
+        "buildings",
+        f"mesh_code,wood_to_1980,wood_from_1981,nonwood_to_1980,nonwood_from_1981\n{OWN},0,1000,0,0\n",
+    )
+    run = compute()
+    assert 5 < values(run, "liquefaction_pl")[OWN] <= 15
+    cases = statement(run, "outlook")
+    collapsed = [cases[name]["liquefaction_collapsed_buildings"][-1] for name in ("median", "high")]
+    assert collapsed == pytest.approx([1_000 * share * 0.8 * 0.006 for share in (0.18, 0.65)])

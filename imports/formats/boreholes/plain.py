@@ -47,11 +47,15 @@ class _WaterLevel(values.Number):
         return super().__call__(re.sub(r"^g\.?l\.? ?-", "", text), scale)
 
 
-_WATER = ("地下水位", "孔内水位", "水位", "地下水位深度", "地下水深度", "water", "water_level")
-_WATER += ("water_level_m", "water_table", "water_table_m", "groundwater", "gwl")
+_WATER = (
+    *("地下水位", "孔内水位", "水位", "地下水位深度", "地下水深度", "water", "water_level"),
+    *("water_level_m", "water_table", "water_table_m", "groundwater", "gwl"),
+)
 _FINES = ("細粒分含有率", "細粒分", "fc", "fc_percent", "fc_pct", "fines", "fines_content")
-_WEIGHT = ("単位体積重量", "湿潤単位体積重量", "湿潤密度", "unit_weight", "γt", "ρt", "wet_density")
-_WEIGHT += ("単位体積重量γt", "単位体積重量γ", "湿潤単位体積重量γt", "湿潤密度ρt")
+_WEIGHT = (
+    *("単位体積重量", "湿潤単位体積重量", "湿潤密度", "unit_weight", "γt", "ρt", "wet_density"),
+    *("単位体積重量γt", "単位体積重量γ", "湿潤単位体積重量γt", "湿潤密度ρt"),
+)
 _SOIL_TESTS = (
     Column("fines_percent", (*_FINES, "細粒分含有率fc"), soil_values.percent),
     Column(

@@ -25,8 +25,10 @@ from scenarios.models import Run
 from scenarios.results.origins import files_of
 
 _LEAST_KM_PER_DEG = 110
-_FIELDS = ("id", "name", "file_name", "lat_deg", "lon_deg", "water_m", "entered_water_m")
-_FIELDS += ("slices", "is_sample", "origin_id")
+_FIELDS = (
+    *("id", "name", "file_name", "lat_deg", "lon_deg", "water_m", "entered_water_m"),
+    *("slices", "is_sample", "origin_id"),
+)
 
 
 def _holes_near(box: Box, reach_km: float, with_sample: bool) -> list[Any]:

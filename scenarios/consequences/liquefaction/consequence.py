@@ -37,7 +37,9 @@ from scenarios.consequences.liquefaction.settings import (
 from scenarios.models import Run
 from scenarios.quantities import RunQuantity
 from scenarios.results.outcome import Outcome, Row
-from scenarios.results.summaries import known
+from scenarios.results.summaries import Values, known
+
+_WORKING = "liquefaction_working"
 
 
 def _inland_cells(run: Run, cells: ShakenCells, motion: str) -> Mask:
@@ -51,19 +53,22 @@ def _inland_cells(run: Run, cells: ShakenCells, motion: str) -> Mask:
     return is_crustal[cells["governing_source"].astype(np.intp) - 1]
 
 
-def _pl_function(
-    assessment: Assessment, assumptions: Assumptions, intensity: Floats, is_inland: Mask
-) -> PlOf:
-    curves = cache(assessment.curves)
+class _ShakenLogs:
+    """The PL of logs in a run's cells, at the run's intensity or at another."""
 
-    def pl_of(logs: Ints, cells: Ints) -> Floats:
-        kh, pl = assumptions.seismic_coefficient(intensity[cells]), np.empty(len(cells))
-        for motion_is_inland in (False, True):
-            if (alike := is_inland[cells] == motion_is_inland).any():
-                pl[alike] = curves(motion_is_inland)(logs[alike], kh[alike])
-        return pl
+    def __init__(self, assessment: Assessment, assumptions: Assumptions, is_inland: Mask) -> None:
+        self._curves, self._assumptions = cache(assessment.curves), assumptions
+        self._is_inland = is_inland
 
-    return pl_of
+    def under(self, intensity: Floats) -> PlOf:
+        def pl_of(logs: Ints, cells: Ints) -> Floats:
+            kh, pl = self._assumptions.seismic_coefficient(intensity[cells]), np.empty(len(cells))
+            for is_inland in (False, True):
+                if (alike := self._is_inland[cells] == is_inland).any():
+                    pl[alike] = self._curves(is_inland)(logs[alike], kh[alike])
+            return pl
+
+        return pl_of
 
 
 def _areas_by_group(mesh: Mesh, cells: ShakenCells, classes: Floats) -> list[Row]:
@@ -102,6 +107,7 @@ class Liquefaction(Consequence):
     settings = (FORM, MOTION, REACH)
     coefficients = COEFFICIENTS
     quantities = (CLASS, PL, BASIS, LOG, *AREAS.values(), UNKNOWN_AREA)
+    more_tables = (tables.LOG_TABLE,)
     limits = (
         gettext_lazy(
             "Liquefaction is judged from the boreholes in or near each cell, and can differ "
@@ -119,8 +125,10 @@ class Liquefaction(Consequence):
         landform = cells.arrays.get("landform", np.broadcast_to(np.nan, cells["key"].shape))
         choice = LogChoice(mesh, cells["key"], landform, sites, settings[REACH.name])
 
-        is_inland = _inland_cells(run, cells, settings[MOTION.name])
-        pl_of = _pl_function(assessment, assumptions, cells["intensity"], is_inland)
+        shaken = _ShakenLogs(
+            assessment, assumptions, _inland_cells(run, cells, settings[MOTION.name])
+        )
+        pl_of = shaken.under(cells["intensity"])
         pl = choice.pl(pl_of)
         classes, served = choice.classes(pl), choice.cells_served
         counts = explanation.Counts(
@@ -136,11 +144,18 @@ class Liquefaction(Consequence):
                 BASIS.name: choice.basis,
                 LOG.name: choice.log_number,
             },
+            working={_WORKING: (choice, shaken)},
             by_group=_areas_by_group(mesh, cells, classes),
             statements={tables.LOGS: _figures_at_logs(choice, pl_of, unknown_pl)},
             warnings=list(explanation.warnings(run, settings, assumptions, counts)),
             steps=list(explanation.steps(settings, assumptions)),
         )
+
+    def vary(self, run: Run, cells: ShakenCells, settings: Mapping[str, Any]) -> Values:
+        choice, shaken = cells[_WORKING]
+        intensity = np.full(len(choice.is_upland), np.nan)
+        intensity[cells["position"]] = cells["intensity"]
+        return {CLASS.name: choice.classes(choice.pl(shaken.under(intensity)))[cells["position"]]}
 
     def describe_cell(self, run: Run, cell: Mapping[str, float]) -> Iterable[tuple[str, str]]:
         if np.isnan(cell[LOG.name]):

@@ -25,6 +25,7 @@ from scenarios.results.quantities import statement
 from scenarios.results.summaries import known
 
 LOGS = "liquefaction at logs"  # the name of the statement
+LOG_TABLE = "liquefaction-logs"
 
 
 def area_table(run: Run, name: str, quantities: Sequence[RunQuantity]) -> DamageTable:
@@ -118,7 +119,7 @@ def log_table(run: Run, name: str) -> DamageTable:
     ]
     note = _("PL is under the shaking of the cell that the borehole is in. The highest come first.")
     return DamageTable(
-        "liquefaction-logs",
+        LOG_TABLE,
         _("Liquefaction at boreholes"),
         headings,
         list(map(row, highest_first)),
