@@ -32,7 +32,7 @@ _WITHOUT_MIGRATING = {
     "makemigrations",
     "showmigrations",
     "sqlmigrate",
-    "restore",
+    "backup",
     "dbshell",
 }
 _HELP = {"-h", "--help", "--version"}
@@ -62,9 +62,11 @@ def _language() -> str:
 
 def _prepare_database(command: str) -> bool:
     """Start and migrate it as needed, and say whether it had to be started."""
-    from config import schema
+    from config import cluster_upgrade, schema
 
-    started = bool(settings.PRIVATE_CLUSTER and settings.PRIVATE_CLUSTER.start())
+    if command == "restore":  # which can do without the PostgreSQL that wrote this home
+        return False
+    started = bool(settings.PRIVATE_CLUSTER and cluster_upgrade.start(settings.PRIVATE_CLUSTER))
     if command not in _WITHOUT_MIGRATING and not schema.is_current():
         print(_("Preparing the database…"), file=sys.stderr)
         call_command("migrate", verbosity=0, interactive=False)

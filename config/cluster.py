@@ -9,6 +9,7 @@ import shutil
 import stat
 import subprocess
 import sys
+import time
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -16,20 +17,16 @@ from typing import Any
 import psycopg
 
 from config.home import locked
+from config.postgres import OLDEST_VERSION, installations
+from core.full_disk import DATABASE_RESERVE_BYTES, FULL_DISK
 from engine.messages import Message as _
 from engine.messages import Refusal
 
 NAME = "yuremap"  # of both the database and its owner
 SHARED_PORT = 15432  # clear of the system's own PostgreSQL
 _SOCKET_PORT = 5432  # until the database is shared, only part of the socket's file name
-OLDEST_VERSION = 14
+_HIDDEN_PORT = 1
 
-_BIN_PATTERNS = (
-    "usr/lib/postgresql/*/bin",
-    "usr/pgsql-*/bin",
-    "opt/homebrew/opt/postgresql@*/bin",
-    "usr/local/opt/postgresql@*/bin",
-)
 _SETTINGS = """
 unix_socket_permissions = 0700
 shared_buffers = 256MB
@@ -40,22 +37,6 @@ timezone = 'Asia/Tokyo'
 # The report views unnest arrays, which the planner overestimates; compiling them only costs time.
 jit = off
 """
-
-
-def _installations() -> dict[int, Path]:
-    """The program folder of each PostgreSQL version here that has PostGIS."""
-    folders = [folder for pattern in _BIN_PATTERNS for folder in Path("/").glob(pattern)]
-    if on_path := shutil.which("pg_ctl"):
-        folders.append(Path(on_path).resolve().parent)
-    found: dict[int, Path] = {}
-    for folder in folders:
-        if all((folder / program).exists() for program in ("pg_config", "initdb", "postgres")):
-            command = [str(folder / "pg_config"), "--version", "--sharedir"]
-            facts = subprocess.run(command, capture_output=True, text=True, check=False).stdout
-            parts = re.match(r"PostgreSQL (\d+).*\n(.+)", facts)
-            if parts and Path(parts[2], "extension", "postgis.control").exists():
-                found.setdefault(int(parts[1]), folder)
-    return {version: folder for version, folder in found.items() if version >= OLDEST_VERSION}
 
 
 @dataclass(frozen=True)
@@ -71,6 +52,7 @@ class Sharing:
 @dataclass(frozen=True)
 class Cluster:
     home: Path
+    is_hidden: bool = False  # during an upgrade it listens where no other command looks
 
     @property
     def folder(self) -> Path:
@@ -86,11 +68,25 @@ class Cluster:
     @property
     def sharing(self) -> Sharing | None:
         path = self.home / "sharing.json"
-        return Sharing(**json.loads(path.read_text())) if path.exists() else None
+        if self.is_hidden or not path.exists():
+            return None
+        return Sharing(**json.loads(path.read_text()))
 
     @property
     def port(self) -> int:
+        if self.is_hidden:
+            return _HIDDEN_PORT
         return self.sharing.port if self.sharing else _SOCKET_PORT
+
+    @property
+    def hidden(self) -> "Cluster":
+        return Cluster(self.home, is_hidden=True)
+
+    @property
+    def version(self) -> int | None:
+        """The major version of PostgreSQL that wrote it. None until it has been created."""
+        path = self.folder / "data" / "PG_VERSION"
+        return int(path.read_text()) if path.exists() else None
 
     def share(self, sharing: Sharing | None) -> None:
         """Restart, listening as given. If that fails, go back to listening nowhere."""
@@ -113,7 +109,7 @@ class Cluster:
             host=str(self.socket_folder), port=self.port, user=NAME, dbname=dbname, autocommit=True
         )
 
-    def _answers(self, dbname: str = NAME) -> bool:
+    def answers(self, dbname: str = NAME) -> bool:
         try:
             self.connect(dbname).close()
         except psycopg.OperationalError:
@@ -122,13 +118,13 @@ class Cluster:
 
     def start(self) -> bool:
         """Create and start whatever is missing. False if it was all running already."""
-        if self._answers():
+        if self.answers():
             return False
         with locked(self.home):
             if not (self.folder / "data").exists():
                 self._create()
-            if not self._answers("postgres"):
-                self._launch()
+            if not self.answers("postgres"):
+                self.launch()
             with self.connect("postgres") as connection:
                 query = "SELECT FROM pg_database WHERE datname = %s"
                 if not connection.execute(query, [NAME]).rowcount:
@@ -138,13 +134,25 @@ class Cluster:
     def stop(self) -> bool:
         """False if it was not running."""
         with locked(self.home):
-            # Not judged by the pid file: in a copied home, that names the original's server.
-            if not self._answers("postgres"):
-                return False
-            self._run("pg_ctl", "stop", "-D", "{folder}/data", "-m", "fast", "-t", "300")
-            if self.socket_folder != self.folder:
-                shutil.rmtree(self.socket_folder, ignore_errors=True)
+            return self.halt() or self.hidden.halt()
+
+    def halt(self) -> bool:
+        """`stop`, for one who holds the home's lock."""
+        # Not judged by the pid file: in a copied home, that names the original's server.
+        if not self.answers("postgres"):
+            return False
+        self._run("pg_ctl", "stop", "-D", "{folder}/data", "-m", "fast", "-t", "300")
+        if self.socket_folder != self.folder:
+            shutil.rmtree(self.socket_folder, ignore_errors=True)
         return True
+
+    def has_crashed(self) -> bool:
+        """Whether it went down by itself, as it does when the disk fills, and was not stopped."""
+        with locked(self.home):
+            if self.version is None or self.answers("postgres"):
+                return False
+            facts = self._run("pg_controldata", "{folder}/data")
+        return not re.search(r"cluster state: +shut down$", facts, re.MULTILINE)
 
     def _account(self) -> tuple[int, int]:
         """The user and group of the server. PostgreSQL refuses to run as root."""
@@ -179,21 +187,9 @@ class Cluster:
         folder.chmod(0o700)
 
     def programs(self) -> Path:
-        installations = _installations()
-        version_file = self.folder / "data" / "PG_VERSION"
-        if version_file.exists():
-            version = int(version_file.read_text())
-            if version not in installations:
-                raise Refusal(
-                    _(
-                        "The database in %(path)s needs PostgreSQL %(version)s with PostGIS. "
-                        "Install that version.",
-                        path=self.folder,
-                        version=version,
-                    )
-                )
-            return installations[version]
-        if not installations:
+        """The folder of the programs of its own version, or of the newest for a new cluster."""
+        installed = installations()
+        if not self.version and not installed:
             raise Refusal(
                 _(
                     "Install PostgreSQL %(version)s or later with PostGIS (on Debian or Ubuntu: "
@@ -201,9 +197,18 @@ class Cluster:
                     version=OLDEST_VERSION,
                 )
             )
-        return installations[max(installations)]
+        if (version := self.version or max(installed)) not in installed:
+            raise Refusal(
+                _(
+                    "The database in %(path)s needs PostgreSQL %(version)s with PostGIS. "
+                    "Install that version.",
+                    path=self.folder,
+                    version=version,
+                )
+            )
+        return installed[version]
 
-    def _run(self, program: str, *arguments: str) -> None:
+    def _run(self, program: str, *arguments: str) -> str:
         """Run a PostgreSQL program as the server's user; {folder} is the cluster's folder."""
         user, group = self._account()
         descriptor = os.open(self.folder, os.O_RDONLY)
@@ -228,6 +233,8 @@ class Cluster:
         finally:
             os.close(descriptor)
         if result.returncode:
+            if shutil.disk_usage(self.folder).free < DATABASE_RESERVE_BYTES:
+                raise Refusal(FULL_DISK)
             log = self.folder / "postgresql.log"
             log_lines = log.read_text(errors="replace").splitlines()[-5:] if log.exists() else []
             raise Refusal(
@@ -237,8 +244,21 @@ class Cluster:
                     log="\n".join([result.stderr.strip(), *log_lines]),
                 )
             )
+        return result.stdout
+
+    def adopt(self, other: "Cluster") -> Path:
+        """Take another stopped cluster's data. It returns where its own was set aside."""
+        aside = self.folder / f"data-{self.version}-{time.strftime('%Y%m%d-%H%M%S')}"
+        shutil.rmtree(self.folder / "adopted", ignore_errors=True)
+        (other.folder / "data").rename(self.folder / "adopted")
+        (self.folder / "data").rename(aside)
+        self._create()
+        return aside
 
     def _create(self) -> None:
+        if (self.folder / "adopted").exists():  # also after a power cut in the middle of `adopt`
+            (self.folder / "adopted").rename(self.folder / "data")
+            return
         self.programs()
         self._make_private(self.folder)
         # Built under another name, so that an interrupted attempt is never taken for a cluster.
@@ -253,8 +273,10 @@ class Cluster:
             configuration.write(_SETTINGS)
         draft.rename(self.folder / "data")
 
-    def _launch(self) -> None:
+    def launch(self) -> None:
+        """Start the server, for one who holds the home's lock."""
         self._check_socket_folder()
+        self.hidden.halt()  # an upgrade that was killed leaves it running
         sharing = self.sharing
         address = sharing.address if sharing else ""
         remote = (
@@ -262,9 +284,10 @@ class Cluster:
             if sharing
             else []
         )
-        (self.folder / "data" / "pg_hba.conf").write_text(
-            "\n".join(["local all all trust", *remote, ""])
-        )
+        rules = "\n".join(["local all all trust", *remote, ""])
+        path = self.folder / "data" / "pg_hba.conf"
+        if path.read_text() != rules:  # on a full disk, writing it again could leave it empty
+            path.write_text(rules)
         self._make_private(self.folder)
         self._make_private(self.socket_folder)
         sockets = "{folder}" if self.socket_folder == self.folder else str(self.socket_folder)

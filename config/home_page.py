@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from config.backups.page import storage_warnings
 from core.jobs import worker_is_alive
 from ground.models import GroundModel, Municipality
 from imports.misreading_admin import open_misreadings
@@ -66,6 +67,7 @@ def home_context(request: HttpRequest) -> dict[str, Any]:
     may_view = request.user.has_perm("scenarios.view_run")
     return {
         "worker_is_alive": worker_is_alive(),
+        "storage_warnings": storage_warnings(),
         "misread_imports": open_misreadings(request),
         "steps": steps,
         "next_step": next((step for step in steps if not step.done), None),

@@ -1,28 +1,22 @@
 """The few pages that belong to no model."""
 
 import sys
-import tempfile
 from http import HTTPStatus
-from pathlib import Path
 
 from django.contrib import admin
 from django.contrib.auth.models import User
 from django.db import Error
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.template.response import TemplateResponse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views import defaults
 from django.views.decorators.cache import never_cache
 from rest_framework.authtoken.models import Token
 
-from config.backups import back_up
-from config.site import BACKUP_PERMISSION
 from core.full_disk import FULL_DISK, is_full_disk
 from core.jobs import worker_is_alive
 from core.language import translate
-from core.pages import PagesAdmin, require
 
 
 @never_cache
@@ -48,22 +42,6 @@ def api_token(request: HttpRequest) -> HttpResponse:
     context = {"title": _("API token"), "token": own.first(), "key": key}
     return TemplateResponse(
         request, "config/token.html", admin.site.each_context(request) | context
-    )
-
-
-def backup(request: HttpRequest) -> HttpResponseBase:
-    """Restoring is left to the command, since the site must be stopped for it."""
-    require(request, BACKUP_PERMISSION)
-    if request.method == "POST":
-        with (
-            PagesAdmin.explaining(request),
-            tempfile.TemporaryDirectory(prefix="yuremap-") as folder,
-        ):
-            path = Path(folder, f"yuremap-{timezone.localtime():%Y%m%d-%H%M}.zip")
-            back_up(path)
-            return FileResponse(path.open("rb"), as_attachment=True)  # open, it outlasts its folder
-    return TemplateResponse(
-        request, "config/backup.html", admin.site.each_context(request) | {"title": _("Backup")}
     )
 
 

@@ -2,6 +2,7 @@
 
 import errno
 import shutil
+from pathlib import Path
 
 import psycopg
 from django.conf import settings
@@ -13,7 +14,14 @@ FULL_DISK = _(
     "space for the data folder and for temporary files (TMPDIR), then try again."
 )
 # PostgreSQL writes its log in files of 16 MB, and shuts down if it can't make the next one.
-_DATABASE_RESERVE_BYTES = 64_000_000
+DATABASE_RESERVE_BYTES = 64_000_000
+_NEARLY_FULL_BYTES, _NEARLY_FULL_SHARE = 2_000_000_000, 0.05
+
+
+def is_nearly_full(folder: Path, needed_bytes: int = 0) -> bool:
+    """Whether it is time to warn about this folder's disk."""
+    disk = shutil.disk_usage(folder)
+    return disk.free < max(_NEARLY_FULL_BYTES, _NEARLY_FULL_SHARE * disk.total, needed_bytes)
 
 
 def database_has_no_room() -> bool:
@@ -22,7 +30,7 @@ def database_has_no_room() -> bool:
         return False
     folder = settings.PRIVATE_CLUSTER.folder
     free_bytes = shutil.disk_usage(folder if folder.exists() else folder.parent).free
-    return free_bytes < _DATABASE_RESERVE_BYTES
+    return free_bytes < DATABASE_RESERVE_BYTES
 
 
 def is_full_disk(error: BaseException | None) -> bool:

@@ -76,10 +76,15 @@ def test_a_damaged_backup_changes_nothing(office, backup, tmp_path):
     assert "damaged" in office.attempt("restore", cut, "--replace").stderr
     with zipfile.ZipFile(backup) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
-    members["database.dump"] = members["database.dump"][:-2000]
+    members["tables/results.cell_block.zst"] = members["tables/results.cell_block.zst"][:-2000]
     short = made_up.write(tmp_path, "short.zip", made_up.zipped(members))
     assert "nothing was changed" in office.attempt("restore", short, "--replace").stderr
-    members["yuremap.json"] = members["yuremap.json"].replace(b'"format": 1', b'"format": 99')
+    with zipfile.ZipFile(ROOT / "tests/release/1/backup.zip") as archive:
+        first = {name: archive.read(name) for name in archive.namelist()}
+    first["database.dump"] = first["database.dump"][:-2000]
+    short = made_up.write(tmp_path, "short.zip", made_up.zipped(first))
+    assert "nothing was changed" in office.attempt("restore", short, "--replace").stderr
+    members["yuremap.json"] = members["yuremap.json"].replace(b'"format": 2', b'"format": 99')
     newer = made_up.write(tmp_path, "newer.zip", made_up.zipped(members))
     assert "newer Yuremap" in office.attempt("restore", newer, "--replace").stderr
     members["yuremap.json"] = b"[" * 200_000 + b"]" * 200_000

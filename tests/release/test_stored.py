@@ -1,5 +1,8 @@
 """Promise 2: what a release stored opens whole, and its runs reproduce."""
 
+import json
+import zipfile
+
 import pytest
 
 from tests.exported import opened_text
@@ -110,6 +113,11 @@ def test_a_home_is_upgraded_in_place_by_its_next_command(folder, fresh):
 
     kinds = {row["scenario"]: row["kind"] for row in fresh.sql("SELECT * FROM run_history")}
     assert view_digests(fresh, records) == records["rows"]
+    [backup] = (fresh.home / "backups").iterdir()
+    with zipfile.ZipFile(backup) as made, zipfile.ZipFile(folder / "backup.zip") as pinned_backup:
+        now, then = (json.loads(each.read("yuremap.json")) for each in (made, pinned_backup))
+        assert now["migrations"] == then["migrations"]  # so it was made before migrating
+        assert b"CREATE VIEW public.own_view" in made.read("before.sql")
     assert (
         fresh.query("SELECT count(*) FROM own_view")[0][0]
         == records["rows"]["station_comparison"]["rows"]

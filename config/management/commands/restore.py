@@ -2,11 +2,25 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
 from django.utils.translation import gettext as _
 
-from config import backups
+from config import backups, cluster_upgrade
 from core.jobs import tidy_up
+
+
+def _restore(path: Path, *, replace: bool) -> None:
+    if backups.holds_data() and not replace:
+        raise CommandError(
+            _(
+                "There is data here already. Restore into an empty YUREMAP_HOME, "
+                "or add --replace to discard it."
+            )
+        )
+    backups.restore(path)
+    call_command("migrate", verbosity=0, interactive=False, no_backup=True)
+    tidy_up()
 
 
 class Command(BaseCommand):
@@ -17,14 +31,11 @@ class Command(BaseCommand):
         parser.add_argument("--replace", action="store_true", help="discard the data that is here")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        if backups.holds_data() and not options["replace"]:
-            raise CommandError(
-                _(
-                    "There is data here already. Restore into an empty YUREMAP_HOME, "
-                    "or add --replace to discard it."
-                )
-            )
-        backups.restore(options["file"])
-        call_command("migrate", verbosity=0, interactive=False)
-        tidy_up()
+        cluster = settings.PRIVATE_CLUSTER
+        if cluster and options["replace"] and cluster_upgrade.is_stranded(cluster):
+            cluster_upgrade.start_afresh(cluster, options["file"])
+        else:
+            if cluster:
+                cluster_upgrade.start(cluster)
+            _restore(options["file"], replace=options["replace"])
         self.stdout.write(_("The backup was restored."))

@@ -11,6 +11,7 @@ from django.core.management import BaseCommand, CommandError
 from django.db import Error, connection
 from django.utils.translation import gettext as _
 
+from config.caretaker import caretaker
 from config.supervisor import supervised_worker
 from config.web_server import web_server
 from core.console import say
@@ -79,7 +80,7 @@ class Command(BaseCommand):
                     load_sample()
                 self._make_administrator()
                 _allow(options["host"])
-                with supervised_worker(enabled=not options["no_worker"]):
+                with supervised_worker(enabled=not options["no_worker"]), caretaker():
                     self._serve(listener)
         finally:
             if options["stop_database"]:
