@@ -43,7 +43,6 @@ MOVED_MODULES = {
 
 # Old module: each new module, with the names that went there. "old=new" is one that was renamed.
 MOVED_NAMES = {
-    "config.views": {"config.backups.page": "backup"},
     "ground.maps.scales": {
         "core.scales": "DIVERGING NO_DATA NO_RESULT Scale UNKNOWN_COLOUR categories stepped",
     },

@@ -5,7 +5,6 @@ from django.views.i18n import set_language
 
 from config import views
 from config.admin_app import load_pages
-from config.backups.page import backup
 
 handler500 = views.server_error
 
@@ -19,7 +18,7 @@ urlpatterns = [
     path("health/", views.health),
     path("api/v1/", include("config.api_urls")),
     path("admin/token/", admin.site.admin_view(views.api_token), name="api_token"),
-    path("admin/backup/", admin.site.admin_view(backup), name="backup"),
+    path("admin/backup/", admin.site.admin_view(views.backup), name="backup"),
     path("map/", include("ground.urls")),
     path("admin/", admin.site.urls),
 ]

@@ -3,10 +3,11 @@
 import sys
 from http import HTTPStatus
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth.models import User
 from django.db import Error
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext as _
@@ -14,9 +15,13 @@ from django.views import defaults
 from django.views.decorators.cache import never_cache
 from rest_framework.authtoken.models import Token
 
+from config.backups import automatic, page
+from config.backups.plan import Plan, default_folder
+from config.site import BACKUP_PERMISSION
 from core.full_disk import FULL_DISK, is_full_disk
 from core.jobs import worker_is_alive
 from core.language import translate
+from core.pages import PagesAdmin, require
 
 
 @never_cache
@@ -45,6 +50,36 @@ def api_token(request: HttpRequest) -> HttpResponse:
     )
 
 
+def backup(request: HttpRequest) -> HttpResponseBase:
+    """Show the Backup page. Restoring is left to the command: the site must be stopped for it."""
+    require(request, BACKUP_PERMISSION)
+    plan = Plan.load()
+    form = page.PlanForm(request.POST if "keep" in request.POST else None, initial=vars(plan))
+    form.fields["chosen_folder"].widget.attrs["placeholder"] = default_folder()
+    if form.is_valid():
+        plan = Plan(**form.cleaned_data)
+        plan.save()
+        messages.success(request, _("The settings for backups were saved."))
+        if "now" in request.POST:
+            with PagesAdmin.explaining(request):
+                made = automatic.make(plan)
+                messages.success(request, _("%(path)s was written.") % {"path": made})
+        return redirect("backup")
+    if request.method == "POST" and not form.is_bound:
+        with PagesAdmin.explaining(request):
+            return page.download()
+    context = {
+        "title": _("Backup"),
+        "form": form,
+        "folder": plan.folder,
+        "stored": page.stored_backups(plan),
+        "storage_warnings": page.storage_warnings(),
+    }
+    return TemplateResponse(
+        request, "config/backup.html", admin.site.each_context(request) | context
+    )
+
+
 def server_error(request: HttpRequest) -> HttpResponse:
     """The page for an unexpected error, which names a full disk as that."""
     if not is_full_disk(sys.exception()):
@@ -52,5 +87,5 @@ def server_error(request: HttpRequest) -> HttpResponse:
     message, status = translate(FULL_DISK), HTTPStatus.INSUFFICIENT_STORAGE
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": message}, status=status)
-    page = render_to_string("config/full_disk.html", {"message": message})
-    return HttpResponse(page, status=status)
+    html = render_to_string("config/full_disk.html", {"message": message})
+    return HttpResponse(html, status=status)

@@ -2,7 +2,7 @@
 #   echo "DATABASE_PASSWORD=$(openssl rand -hex 24)" > .env    # or any long run of letters and digits
 #   docker compose up -d
 #   docker compose logs web                                    # the administrator's password
-# To back up:
+# Daily backups go to /data/backups in the volume `home`. To take one out:
 #   docker compose exec web yuremap backup /data/backup.zip && docker compose cp web:/data/backup.zip .
 # To serve other machines, add YUREMAP_BIND=0.0.0.0 and YUREMAP_ALLOWED_HOSTS to .env.
 name: yuremap
@@ -15,6 +15,7 @@ x-yuremap: &yuremap
     DATABASE_URL: postgresql://yuremap:${DATABASE_PASSWORD:?set it in docker/.env}@database/yuremap
     YUREMAP_ALLOWED_HOSTS: ${YUREMAP_ALLOWED_HOSTS:-}
     YUREMAP_HTTPS: ${YUREMAP_HTTPS:-}
+    YUREMAP_HSTS: ${YUREMAP_HSTS:-}
   volumes:
     - home:/data
   depends_on:
@@ -24,8 +25,10 @@ x-yuremap: &yuremap
 
 services:
   database:
-    image: postgis/postgis:15-3.4
-    platform: linux/amd64 # the only one that this image is built for
+    build:
+      context: ..
+      dockerfile: docker/Dockerfile
+      target: database
     command: postgres -c jit=off -c max_wal_size=2GB
     environment:
       POSTGRES_USER: yuremap

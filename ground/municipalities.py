@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import shapely
 
+from ground import rough_land
 from ground.geometry import to_django, to_shapely
 from ground.models import Municipality
 from ground.prefectures import city_code
@@ -25,10 +26,11 @@ class Changes:
 
 def _english_name(code: str, point: shapely.Point) -> str:
     """JMA's English name for the municipality at a point, if it has this code."""
+    if not rough_land.HAS_LOOK_UP or city_code(code) != code:  # JMA gives wards their city's name
+        return ""
+
     import reversejp
 
-    if city_code(code) != code:  # JMA gives wards their city's name
-        return ""
     places = reversejp.find_properties(point.x, point.y)
     return next((place.en_name for place in places if place.code == f"{code}00"), "")
 

@@ -1,4 +1,4 @@
-"""The Backup page, and the warnings about backups and disks that the home page shows too."""
+"""The parts of the Backup page, and the warnings that the home page shows too."""
 
 import shutil
 import tempfile
@@ -9,22 +9,17 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
-from django.contrib import admin, messages
 from django.contrib.auth.models import User
-from django.http import FileResponse, HttpRequest, HttpResponseBase
-from django.shortcuts import redirect
+from django.http import FileResponse
 from django.template.defaultfilters import filesizeformat
-from django.template.response import TemplateResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from config.backups import automatic, back_up, holds_data
-from config.backups.plan import MOST_KEPT, Plan, Record, default_folder
-from config.site import BACKUP_PERMISSION
+from config.backups.plan import MOST_KEPT, Plan, Record
 from core.full_disk import is_nearly_full
 from core.language import in_my_language, translate
-from core.pages import PagesAdmin, require
 from engine.messages import Refusal
 
 _OLD = timedelta(days=2)
@@ -81,45 +76,16 @@ class PlanForm(forms.Form):
         return self.cleaned_data["chosen_folder"]
 
 
-def _stored(plan: Plan) -> list[dict[str, Any]]:
+def stored_backups(plan: Plan) -> list[dict[str, Any]]:
+    """Each one's name and size. There are none if the folder can't be read."""
     with suppress(OSError):
         paths = automatic.stored_in(plan.folder)
         return [{"name": path.name, "size": path.stat().st_size} for path in paths]
     return []
 
 
-def _download() -> FileResponse:
+def download() -> FileResponse:
     with tempfile.TemporaryDirectory(prefix="yuremap-") as folder:
         path = Path(folder, f"yuremap-{timezone.localtime():%Y%m%d-%H%M}.zip")
         back_up(path)
         return FileResponse(path.open("rb"), as_attachment=True)  # open, it outlasts its folder
-
-
-def backup(request: HttpRequest) -> HttpResponseBase:
-    """Show the Backup page. Restoring is left to the command: the site must be stopped for it."""
-    require(request, BACKUP_PERMISSION)
-    plan = Plan.load()
-    form = PlanForm(request.POST if "keep" in request.POST else None, initial=vars(plan))
-    form.fields["chosen_folder"].widget.attrs["placeholder"] = default_folder()
-    if form.is_valid():
-        plan = Plan(**form.cleaned_data)
-        plan.save()
-        messages.success(request, _("The settings for backups were saved."))
-        if "now" in request.POST:
-            with PagesAdmin.explaining(request):
-                made = automatic.make(plan)
-                messages.success(request, _("%(path)s was written.") % {"path": made})
-        return redirect("backup")
-    if request.method == "POST" and not form.is_bound:
-        with PagesAdmin.explaining(request):
-            return _download()
-    context = {
-        "title": _("Backup"),
-        "form": form,
-        "folder": plan.folder,
-        "stored": _stored(plan),
-        "storage_warnings": storage_warnings(),
-    }
-    return TemplateResponse(
-        request, "config/backup.html", admin.site.each_context(request) | context
-    )

@@ -220,6 +220,8 @@ def test_the_container_files_are_well_formed():
     assert ":?" in services["database"]["environment"]["POSTGRES_PASSWORD"]  # it has no default
     build = services["worker"]["build"]
     recipe = (folder / build["context"] / build["dockerfile"]).read_text()
-    copied = re.findall(r"^COPY (?:--\S+ )?(\S+)", recipe, re.MULTILINE)
+    copied = re.findall(r"^COPY (?!--from)(?:--\S+ )?(\S+)", recipe, re.MULTILINE)
+    assert f"AS {services['database']['build']['target']}\n" in recipe
+    assert not any("platform" in service for service in services.values())  # so ARM can run it
     assert copied
     assert all(Path(ROOT, name).exists() for name in copied)
