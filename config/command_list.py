@@ -19,6 +19,10 @@ def command_groups() -> dict[str, dict[str, str]]:
             "derive_ground": _("Refine a ground model with boreholes and surveys."),
             "recipe": _("Print a fault's source parameters by the Recipe."),
         },
+        _("Learning from real earthquakes"): {
+            "validate": _("Score a method on the stored earthquakes."),
+            "calibrate": _("Learn from them how each place differs from a method."),
+        },
         _("Computing scenarios"): {
             "run_scenario": _("Compute a scenario, and print the run's id."),
             "worker": _("Work through the queued jobs."),

@@ -41,6 +41,7 @@ class Residuals:
     avs30_m_s: Floats
     residual_log10: Floats
     from_intensity: Mask
+    class_variance: Floats | float = 0.0  # of a residual that stands for a whole class
 
 
 class Correction:
@@ -49,7 +50,7 @@ class Correction:
         from scipy.spatial.distance import cdist
 
         self._residuals = residuals = np.asarray(stations.residual_log10, np.float64)
-        self._extra_noise = _INTENSITY_NOISE**2 * stations.from_intensity
+        self._extra_noise = _INTENSITY_NOISE**2 * stations.from_intensity + stations.class_variance
         self._lat_deg, self._lon_deg = (
             stations.lat_deg.astype(float),
             stations.lon_deg.astype(float),
@@ -70,7 +71,9 @@ class Correction:
         self._weights = self._whitener.T @ (self._whitener @ residuals)
         self.bias_log10, self.slope = (_TREND_PRIORS * (self._trends.T @ self._weights)).tolist()
         # What is left of each residual when all the others predict it (Rasmussen & Williams, 5.12).
-        self.loo_residual_log10: Floats = self._weights / (self._whitener**2).sum(axis=0)
+        precisions = (self._whitener**2).sum(axis=0)
+        self.loo_residual_log10: Floats = self._weights / precisions
+        self.loo_variance: Floats = 1 / precisions
 
     def _trend_terms(self, avs30_m_s: Floats) -> Floats:
         """Scaled by their priors. The slope is not carried beyond the stations' own ground."""

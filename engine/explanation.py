@@ -9,7 +9,9 @@ from engine.arrays import Floats, Mask
 from engine.messages import Message
 from engine.messages import Message as _
 from engine.method import MW_CAP, Method
+from engine.relations import morikawa_fujiwara_2013 as morikawa_fujiwara
 from engine.sources import Source, stray_planes
+from engine.tectonics import DeepRegion
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,43 @@ CORRECTION = Step(
 )
 
 
+SEDIMENTS = Step(
+    _("Deep sediments, from the depth D1400 (m) to Vs 1,400 m/s"),
+    morikawa_fujiwara.ATTENUATION.citation,
+    morikawa_fujiwara.SEDIMENTS_FORMULA,
+)
+CALIBRATION = Step(
+    _("Calibration of surface PGV and intensity, learned from past earthquakes"),
+    _("Gaussian process"),
+    "log(PGV′ / PGV) = b + c log AVS30 + f(site) + g(source) + own(station)",
+)
+_NATIONAL_SCATTER = Step(
+    _("Chance of reaching a class, with the scatter cut at 3σ"),
+    _("National seismic hazard maps (J-SHIS)"),
+    "P = (Q(z) − Q(3)) / (1 − 2 Q(3))",
+)
+_DEEP_TITLES = {
+    DeepRegion.NORTH_EAST: _(
+        "Correction for a deep earthquake in north-east Japan (Xtr: distance to the trench; "
+        "Xvf: to the volcanic front; R: to the source's centre)"
+    ),
+    DeepRegion.SOUTH_WEST: _(
+        "Correction for a deep earthquake in south-west Japan (Xvf: distance to the volcanic front)"
+    ),
+}
+
+
+def _intensity_step(source: Source, method: Method) -> Step:
+    if method.has_own_intensity:
+        formula = morikawa_fujiwara.own_intensity_formula(source.event_type)
+        return Step(_("Instrumental intensity"), morikawa_fujiwara.ATTENUATION.citation, formula)
+    relation = method.intensity_relation
+    return Step(_("Instrumental intensity"), relation.citation, relation.formula)
+
+
 def steps(source: Source, method: Method) -> list[Step]:
+    method = method.for_source(source)
     attenuation, amplification = method.attenuation_relation, method.amplification_relation
-    intensity = method.intensity_relation
     bedrock = _(
         "PGV on engineering bedrock (Vs 600 m/s), from the shortest distance X to the fault"
     )
@@ -47,14 +83,16 @@ def steps(source: Source, method: Method) -> list[Step]:
             listed.append(Step(title, _("Kyoto Prefecture's circular source"), circle))
         else:
             listed.append(Step(title, _("Uniform slip"), "1/Xeq² = Σ (1/Xi²) / n"))
+    listed.append(Step(bedrock, attenuation.citation, attenuation.formula(source.event_type)))
+    if (deep := attenuation.deep) and (region := DeepRegion(method.deep)) in _DEEP_TITLES:
+        listed.append(Step(_DEEP_TITLES[region], deep.citation, deep.formula(region)))
     listed += [
-        Step(bedrock, attenuation.citation, attenuation.formula(source.event_type)),
         Step(
             _("Amplification to the surface: PGV = G × PGV600"),
             amplification.citation,
             amplification.pgv.formula,
         ),
-        Step(_("Instrumental intensity"), intensity.citation, intensity.formula),
+        _intensity_step(source, method),
         Step(
             _("Peak acceleration (PGA, cm/s²) on average ground"),
             attenuation.citation,
@@ -65,6 +103,8 @@ def steps(source: Source, method: Method) -> list[Step]:
         ratio = f"{10**-attenuation.log_pga_bedrock_ratio:.2f}"
         title = _("PGA at the surface: G × PGA / %(ratio)s", ratio=ratio)
         listed.append(Step(title, amplification.citation, amplification.pga.formula))
+    if method.national_scatter:
+        listed.append(_NATIONAL_SCATTER)
     return listed
 
 

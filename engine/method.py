@@ -1,6 +1,6 @@
 """A method is a choice of relations. A preset is a method with a name."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
 from engine.relations import (
@@ -14,11 +14,17 @@ from engine.relations import (
     tong_yamazaki_1996,
 )
 from engine.relations.kinds import Amplification, Attenuation, IntensityRelation
+from engine.sources import Source
+from engine.tectonics import DeepRegion, deep_region, is_subduction
 
 MW_CAP = 8.3
 FITTED = "fitted"
 # The presets whose bedrock motion comes from waves. The attenuation relation then only checks it.
 STOCHASTIC, HYBRID = DETAILED = ("stochastic", "hybrid")
+STANDARD, NATIONAL = "standard", "national"
+MORIKAWA_FUJIWARA = "morikawa-fujiwara-2013"
+AUTO = "auto"
+DEEP_CHOICES = (AUTO, *(region.value for region in DeepRegion))
 
 ATTENUATIONS = {
     "si-midorikawa-1999": si_midorikawa_1999.SHORTEST,
@@ -37,6 +43,13 @@ INTENSITY_RELATIONS = {
     "midorikawa-1999": midorikawa_1999.INTENSITY,
     "tong-yamazaki-1996": tong_yamazaki_1996.INTENSITY,
 }
+# Two choices of intensity are not one formula of PGV: the national maps' formula for each kind of
+# source, and the intensity that Morikawa & Fujiwara's relation gives by itself.
+BY_SOURCE, OWN_INTENSITY = "by-source", MORIKAWA_FUJIWARA
+INTENSITY_CHOICES = (*INTENSITY_RELATIONS, BY_SOURCE, OWN_INTENSITY)
+SHALLOW_FORMULA, SUBDUCTION_FORMULA = "fujimoto-midorikawa-2005", "midorikawa-1999"
+# A snapshot names these only where they are used, so that older methods keep their checksums.
+_ADDED_FIELDS = ("deep", "national_scatter")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +59,22 @@ class Method:
     fitted_amplification: dict[str, Any] | None = None
     intensity: str = "fujimoto-midorikawa-2005"
     cap_mw: bool = True
+    deep: str = DeepRegion.NONE.value  # one of DEEP_CHOICES
+    national_scatter: bool = False  # the sigma by kind of source, and cut at 3σ
+
+    def for_source(self, source: Source) -> Self:
+        """The method with whatever depends on the source decided."""
+        method = self
+        if self.intensity == BY_SOURCE:
+            formula = SUBDUCTION_FORMULA if is_subduction(source) else SHALLOW_FORMULA
+            method = replace(method, intensity=formula)
+        if self.deep == AUTO or source.beneath_km is not None:
+            method = replace(method, deep=deep_region(source).value)
+        return method
+
+    @property
+    def has_own_intensity(self) -> bool:
+        return self.intensity == OWN_INTENSITY
 
     @property
     def attenuation_relation(self) -> Attenuation:
@@ -59,13 +88,18 @@ class Method:
 
     @property
     def intensity_relation(self) -> IntensityRelation:
-        return INTENSITY_RELATIONS[self.intensity]
+        """What turns PGV into intensity, or a change of one into that of the other.
+
+        If the intensity is BY_SOURCE, ask `for_source` first.
+        """
+        return INTENSITY_RELATIONS[SHALLOW_FORMULA if self.has_own_intensity else self.intensity]
 
     def mw_used(self, mw: float) -> float:
         return min(mw, MW_CAP) if self.cap_mw else mw
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        unused = [name for name in _ADDED_FIELDS if getattr(self, name) == getattr(Method, name)]
+        return {name: value for name, value in asdict(self).items() if name not in unused}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
@@ -73,7 +107,8 @@ class Method:
 
 
 PRESETS = {
-    "standard": Method(),
+    STANDARD: Method(),
+    NATIONAL: Method(intensity=BY_SOURCE, deep=AUTO, national_scatter=True),
     "legacy": Method(amplification="matsuoka-midorikawa-1994", intensity="midorikawa-1999"),
     "kyoto": Method(attenuation="si-midorikawa-1999-equivalent", intensity="tong-yamazaki-1996"),
     "cabinet-office": Method(

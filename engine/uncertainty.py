@@ -35,3 +35,13 @@ def probability_of_reaching(
     least = CLASS_STARTS[CLASSES.index(name) - 1] - 0.005  # JMA's rounding lifts 4.495 to 4.5
     log_margin = np.log10(pgv_cm_s) - float(relation.log_pgv_cm_s(np.array(least)))
     return _share_below(log_margin / sigma_log10)
+
+
+def national_probability_of_reaching(
+    relation: IntensityRelation, name: str, pgv_cm_s: Floats, sigma_log10: Floats
+) -> Floats:
+    """The same as J-SHIS has it: cut at 3σ either way, and with no rounding of the intensity."""
+    least = np.array(CLASS_STARTS[CLASSES.index(name) - 1])
+    log_margin = np.log10(pgv_cm_s) - float(relation.log_pgv_cm_s(least))
+    tail = NormalDist().cdf(-3)
+    return np.clip((_share_below(log_margin / sigma_log10) - tail) / (1 - 2 * tail), 0, 1)

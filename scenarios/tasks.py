@@ -2,8 +2,11 @@
 
 from procrastinate.contrib.django import app
 
+from scenarios.comparison.learning import perform_calibration
+from scenarios.comparison.validation import perform_validation
 from scenarios.exports.jobs import discard_old_exports, perform_export
 from scenarios.models import Export, Run, Verification
+from scenarios.models.learned import LearnedCalibration, Validation
 from scenarios.runs.compute import perform_run
 from scenarios.runs.verify import perform_verification
 from scenarios.waves.solving import discard_old_folders
@@ -25,6 +28,18 @@ def verify_task(job_id: int) -> None:
 def export_task(job_id: int) -> None:
     if job := Export.objects.filter(pk=job_id).first():
         perform_export(job)
+
+
+@app.task(name=LearnedCalibration.TASK)
+def calibrate_task(job_id: int) -> None:
+    if job := LearnedCalibration.objects.filter(pk=job_id).first():
+        perform_calibration(job)
+
+
+@app.task(name=Validation.TASK)
+def validate_task(job_id: int) -> None:
+    if job := Validation.objects.filter(pk=job_id).first():
+        perform_validation(job)
 
 
 @app.periodic(cron="17 * * * *")

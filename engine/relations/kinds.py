@@ -8,9 +8,22 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.messages import Message
-from engine.sources import EventType
+from engine.sources import EventType, Point
+from engine.tectonics import DeepRegion
 
 LogPeak = Callable[[float, float, EventType, Floats], Floats]  # of Mw, depth, type and distance
+# Of the region, the source's centre, and the sites' latitudes and longitudes.
+DeepTerm = Callable[[DeepRegion, Point, Floats, Floats], Floats]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeepCorrection:
+    """What is added to the log of each peak for the anomalous intensity of a deep earthquake."""
+
+    citation: Message
+    log_pgv: DeepTerm
+    log_pga: DeepTerm
+    formula: Callable[[DeepRegion], str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +41,7 @@ class Attenuation:
     depth_range_km: tuple[float, float]
     max_distance_km: Callable[[float], float]
     remark: Message | None = None  # what every result must be read with
+    deep: DeepCorrection | None = None
 
 
 def signed(term: float) -> str:

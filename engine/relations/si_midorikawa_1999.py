@@ -12,6 +12,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.messages import Message
 from engine.messages import Message as _
+from engine.relations import morikawa_2003
 from engine.relations.kinds import Attenuation, signed
 from engine.sources import EventType
 
@@ -78,6 +79,7 @@ def _attenuation(
         depth_range_km=(6.0, 120.0),
         # The data reach 100 km up to Mw 6.2 and 300 km from Mw 7; we interpolate between.
         max_distance_km=lambda mw: float(np.interp(mw, [6.2, 7.0], [100.0, 300.0])),
+        deep=morikawa_2003.DEEP,
     )
 
 

@@ -4,6 +4,7 @@ from core.api import listing
 from scenarios.api.cases import SourceCases
 from scenarios.api.faults import Faults
 from scenarios.api.jobs import Exports, Verifications
+from scenarios.api.learned import LearnedCalibrations, Validations
 from scenarios.api.runs import Runs
 from scenarios.api.scenarios import Scenarios
 from scenarios.models import CollapseCurves, ShakingMap
@@ -15,6 +16,8 @@ ENDPOINTS = {
     "runs": Runs,
     "exports": Exports,
     "verifications": Verifications,
+    "learned-calibrations": LearnedCalibrations,
+    "validations": Validations,
     "collapse-curves": listing(CollapseCurves, "curves", "zero_below", "frozen_above"),
     "shaking-maps": listing(
         ShakingMap, "code", "credit", "notes", "mesh", "measures", "cells", filters=("code",)

@@ -83,7 +83,8 @@ VIEWS = {
             "station_code station avs30_basis intensity_class_observed",
             "distance_km avs30 pgv_computed pgv_observed residual_log10 loo_residual_log10 "
             "pgv_corrected"
-            " pga_computed pga_observed intensity_computed intensity_observed intensity_residual",
+            " pga_computed pga_observed intensity_computed intensity_observed intensity_residual"
+            " intensity_loo",
             times="as_of",
         ),
     ),

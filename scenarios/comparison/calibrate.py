@@ -8,9 +8,9 @@ import numpy as np
 
 from engine import calibration
 from engine.arrays import Floats
-from engine.conditioning import observed_log_pgv
 from engine.messages import Message as _
 from engine.messages import Refusal
+from engine.observed import Observed
 from scenarios.comparison.data import Comparison
 from scenarios.models import Run
 from stations.models import Observation
@@ -55,8 +55,22 @@ class _Tables:
 def _check(runs: Sequence[Run]) -> None:
     if len({run.earthquake_id for run in runs} - {None}) < len(runs):
         raise Refusal(_("Choose one run for each earthquake."))
-    if any(run.frozen_method() != runs[0].frozen_method() for run in runs):
+    methods = [(run.frozen.method, run.frozen.added_terms()) for run in runs]
+    if any(method != methods[0] for method in methods):
         raise Refusal(_("The runs were made by different methods. Choose runs of one method."))
+
+
+def _residuals(tables: _Tables) -> Floats:
+    """log(observed / computed) of PGV, by each run's own intensity formula where need be."""
+    names = ("pgv_observed", "intensity_observed", "pgv_computed", "intensity_computed")
+    rows = []
+    for run, (pgv_cm_s, intensity, *computed) in zip(
+        tables.runs, np.stack([tables[name] for name in names], axis=1), strict=True
+    ):
+        observed = Observed(pgv_cm_s, intensity, np.full((2, len(intensity)), np.nan))
+        method = run.frozen.method.for_source(run.frozen_source())
+        rows.append(observed.residuals_log10(method, *computed).low)
+    return np.array(rows)
 
 
 def _reference(tables: _Tables, avs30_m_s: Floats, code: str | None) -> int:
@@ -93,9 +107,7 @@ def calibrate(
     """The `result` of a Calibration. Terms are in log PGV, taken from intensity where need be."""
     _check(runs)
     tables = _Tables(runs, within_km)
-    relation = runs[0].frozen_method().intensity_relation
-    observed = observed_log_pgv(tables["pgv_observed"], tables["intensity_observed"], relation)
-    residuals = observed - np.log10(tables["pgv_computed"])
+    residuals = _residuals(tables)
     events = []
     for row, run in enumerate(runs):
         if not (scatter := calibration.scatter(residuals[row])):

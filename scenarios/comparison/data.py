@@ -12,6 +12,7 @@ from django_stubs_ext import StrOrPromise
 
 from engine.arrays import Floats
 from engine.calibration import Scatter, outliers, scatter
+from engine.learning.score import by_distance
 from scenarios.models import Run
 from scenarios.results.views import select
 
@@ -106,6 +107,33 @@ class Comparison:
     def loo_scatter(self) -> Scatter | None:
         return scatter(self.column("loo_residual_log10"))
 
+    @cached_property
+    def range_km(self) -> float:
+        """How far the attenuation relation's data reach at this magnitude."""
+        relation = self.run.frozen.method.attenuation_relation
+        return relation.max_distance_km(self.run.frozen_source().mw)
+
+    @cached_property
+    def scatter_in_range(self) -> Scatter | None:
+        return scatter(self.residuals[self.column("distance_km") <= self.range_km])
+
+    def scatters(self) -> list[tuple[str, Scatter]]:
+        """Each set of residuals that it has, with its label."""
+        in_range = _("As computed, within the relation's range (%(km).0f km)")
+        listed = [(in_range % {"km": self.range_km}, self.scatter_in_range)]
+        if self.scatter != self.scatter_in_range:
+            listed.append((_("As computed, at any distance"), self.scatter))
+        listed.append((_("Corrected, leave-one-out (log PGV)"), self.loo_scatter))
+        if self.measure.name == "intensity":
+            errors = self.column("intensity_observed") - self.column("intensity_loo")
+            listed.append((_("Corrected, leave-one-out (intensity)"), scatter(errors)))
+        return [(label, each) for label, each in listed if each]
+
+    def by_distance(self) -> list[dict[str, Any]]:
+        """The count, bias and RMS of each band of distance, and whether it passes the range."""
+        bands = by_distance(self.residuals, self.column("distance_km"), self.range_km)
+        return [band | {"is_beyond": band["from_km"] >= self.range_km} for band in bands]
+
     def left_out(self) -> list[dict[str, Any]]:
         rows = select(
             "SELECT * FROM reports.station_left_out WHERE run_id = %s ORDER BY cause, station_code",
@@ -114,13 +142,24 @@ class Comparison:
         return [row | {"cause_text": CAUSES[row["cause"]]} for row in rows]
 
     def verdict(self) -> str:
+        """Whether the method agrees with the stations that it was made for."""
         if not self.scatter:
             return _(
                 "There is no observation to compare with. Import some, and they will appear here."
             )
-        if self.measure.name == "intensity":
-            return intensity_verdict(self.scatter.bias)
-        return peak_verdict(self.scatter.bias)
+        if not (in_range := self.scatter_in_range):
+            text = _(
+                "No station is within the attenuation relation's range (%(km).0f km at this "
+                "magnitude), so these observations can't judge the method."
+            )
+            return text % {"km": self.range_km}
+        judge = intensity_verdict if self.measure.name == "intensity" else peak_verdict
+        basis = _(
+            "This is judged on the stations within the relation's range (%(km).0f km): "
+            "%(count)s of %(all)s."
+        )
+        counts = {"count": f"{in_range.count:,}", "all": f"{self.scatter.count:,}"}
+        return f"{judge(in_range.bias)} {basis % {'km': self.range_km, **counts}}"
 
 
 # A bias of less than a quarter is small beside any relation's scatter.

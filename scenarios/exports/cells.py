@@ -111,12 +111,9 @@ def cell_table(run: Run, progress: Callable[[float], None] = lambda _share: None
             cells["reported"] = reported_intensity(cells["intensity"])
             cells["intensity_class"][:] = list(map(labels.get, cells["intensity_class"]))
             if scatter:
-                formulas, relation = scatter
+                median = cells["pgv"], cells["sigma_log10"], cells["intensity"]
                 for name, sigmas in (("low", -1), ("high", 1)):
-                    intensity = formulas.intensity_at(
-                        relation, sigmas, cells["pgv"], cells["sigma_log10"]
-                    )
-                    cells[name] = reported_intensity(intensity)
+                    cells[name] = reported_intensity(scatter.intensity_at(sigmas, *median))
             listed_columns = (
                 listed(cells[name], digits) for name, (_heading, digits) in columns.items()
             )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -12,6 +13,17 @@ from scenarios.pages import comparison_charts
 from scenarios.pages.comparison import table_rows
 
 
+def _band_row(band: dict[str, Any]) -> list[Any]:
+    near, far = f"{band['from_km']:.0f}", band["to_km"]
+    return [
+        f"{near} – {far:.0f}" if far else f"≧ {near}",
+        band["count"],
+        f"{band['bias']:.2f}",
+        f"{band['rms']:.2f}",
+        _("Beyond the relation's range") if band["is_beyond"] else "",
+    ]
+
+
 def comparison_chapter(run: Run, figure: Figure) -> Iterator[Block]:
     comparison = Comparison(run)
     yield block("heading", _("Comparison with observations"))
@@ -20,10 +32,6 @@ def comparison_chapter(run: Run, figure: Figure) -> Iterator[Block]:
         return
     yield block("text", comparison.verdict())
     yield block("text", f"{comparison.as_of_sentence()} {comparison.classes_sentence()}".strip())
-    scatters = (
-        (_("As computed"), comparison.scatter),
-        (_("Corrected, leave-one-out (log PGV)"), comparison.loo_scatter),
-    )
     yield table_block(
         "Lrrrr",
         [
@@ -35,9 +43,14 @@ def comparison_chapter(run: Run, figure: Figure) -> Iterator[Block]:
         ],
         (
             [label, s.count, f"{s.bias:.2f}", s.sigma and f"{s.sigma:.2f}", f"{s.rms:.2f}"]
-            for label, s in scatters
-            if s
+            for label, s in comparison.scatters()
         ),
+    )
+    yield block("text", _("Residual by distance"))
+    yield table_block(
+        "lrrrL",
+        [_("Distance (km)"), _("Stations"), _("Bias (mean)"), "RMS", ""],
+        map(_band_row, comparison.by_distance()),
     )
     yield pictures(
         *(

@@ -7,13 +7,14 @@ from django.utils.translation import gettext_lazy as _
 
 from core.language import translate
 from engine.messages import Refusal
-from engine.method import DETAILED
+from engine.method import DETAILED, MORIKAWA_FUJIWARA, NATIONAL, PRESETS, STANDARD
 from ground.areas import Area, parse_box
 from ground.models import GroundModel, Municipality, local_name
 from ground.prefectures import prefecture_name
 from imports.fields import ParsedField, parsed_field
 from imports.formats import values
 from scenarios.areas import default_name
+from scenarios.forms.proposal import subduction_faults
 from scenarios.models import Scenario, SourceCase
 from scenarios.options import NUMBERS, SETTINGS, WAVE_NUMBERS
 from scenarios.shaking.registry import kind_of
@@ -25,7 +26,7 @@ _SOURCE_FIELDS: dict[str, dict[str, Any]] = {
     "shaking_map": {"shaking_map": None},
     "maximum": {"faults": [], "within_km": None, "beneath": False},
 }
-PRESET_FIELDS = ("preset",)
+PRESET_FIELDS = ("preset", "deep", "calibration")
 FORMULA_FIELDS = ("attenuation", "amplification", "fitted_amplification", "intensity", "cap_mw")
 METHOD_FIELDS = (*PRESET_FIELDS, *FORMULA_FIELDS)
 WAVE_FIELDS = ("case", "velocity_model", "sites", *WAVE_NUMBERS)
@@ -145,8 +146,10 @@ class ScenarioForm(forms.ModelForm[Scenario]):
         fields["sites"].widget = forms.Textarea({"rows": 4, "cols": 60})
         fields["curves"].empty_label = _("Cabinet Office (2005)")
         fields |= {name: parsed_field(Scenario, name, parse) for name, parse in NUMBERS.items()}
-        for name in ("attenuation", "amplification", "intensity"):
+        for name in ("attenuation", "amplification", "intensity", "deep"):
             fields[name].choices = [("", _("As in the method")), *list(fields[name].choices)[1:]]
+        fields["calibration"].empty_label = _("No correction")
+        self._prepare_method()
 
         area = self.instance.area()
         rows = Municipality.objects.values_list("code", "name", "name_en")
@@ -172,6 +175,17 @@ class ScenarioForm(forms.ModelForm[Scenario]):
             "municipalities": [code for code in area.codes if len(code) == 5],
             "box": ",".join(map(str, astuple(area.box))) if area.box else "",
         }
+
+    def _prepare_method(self) -> None:
+        """Give the page what its script needs, and propose the method for a subduction fault."""
+        faults = subduction_faults()
+        self.fields["preset"].widget.attrs["data-subduction"] = " ".join(faults)
+        fields: dict[str, Any] = self.fields
+        fields["velocity_model"].widget.attrs["data-no-sediments"] = _(
+            "None: no term for deep sediments"
+        )
+        if not self.instance.pk and str(self.initial.get("fault")) in faults:
+            self.initial = {**self.initial, "preset": NATIONAL}
 
     def _initial_source_kind(self) -> str:
         """The kind of source whose fields are filled in."""
@@ -210,8 +224,15 @@ class ScenarioForm(forms.ModelForm[Scenario]):
             if self.errors.pop(name, None):
                 data[name] = None
         data["sites"] = data.get("sites") or []
+        if is_detailed or data.get("source_kind") == "shaking_map":  # hidden
+            data["calibration"], data["deep"] = None, ""
         if not is_detailed:
-            data["case"] = data["velocity_model"] = None
+            data["case"] = None
+            attenuation = (
+                data.get("attenuation") or PRESETS[data.get("preset", STANDARD)].attenuation
+            )
+            if attenuation != MORIKAWA_FUJIWARA:
+                data["velocity_model"] = None
         elif data.get("source_kind") != "fault":
             data["case"] = None
 

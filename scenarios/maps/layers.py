@@ -12,9 +12,9 @@ from core.scales import PURPLES, Scale, stepped
 from core.tiles import Grid, sample_grid
 from engine.arrays import Floats, Ints
 from engine.mesh import MESHES
-from engine.method import INTENSITY_RELATIONS
-from engine.procedures import SCATTER, Scatter
-from engine.relations.kinds import IntensityRelation
+from engine.method import BY_SOURCE, INTENSITY_RELATIONS, OWN_INTENSITY
+from engine.procedures import SCATTER
+from engine.spread import Spread
 from ground.labels import CLASS_LABELS
 from ground.maps.scales import INTENSITY
 from scenarios.models import Run
@@ -62,24 +62,24 @@ def _layer_of(quantity: RunQuantity) -> Layer:
     return Layer(scale, (quantity.name,), partial(np.multiply, quantity.shown_factor))
 
 
-def scatter_of(run: Run) -> tuple[Scatter, IntensityRelation] | None:
+def scatter_of(run: Run) -> Spread | None:
     """What turns a run's sigma into ranges and chances; None if this version lacks its keys."""
-    relation = INTENSITY_RELATIONS.get(run.frozen.method.intensity)
-    scatter = SCATTER.versions.get(run.frozen.procedures[SCATTER.name])
-    return (scatter, relation) if scatter and relation else None
+    method, scatter = run.frozen.method, SCATTER.versions.get(run.frozen.procedures[SCATTER.name])
+    is_known = method.intensity in (*INTENSITY_RELATIONS, BY_SOURCE, OWN_INTENSITY)
+    return Spread(scatter, method) if scatter and is_known else None
 
 
-def _scatter_layers(scatter: Scatter, relation: IntensityRelation) -> Iterator[tuple[str, Layer]]:
-    columns = ("pgv", "sigma_log10")
+def _scatter_layers(spread: Spread) -> Iterator[tuple[str, Layer]]:
+    columns = ("pgv", "sigma_log10", "intensity")
     for name, sigmas, sign in (("high", 1, "+"), ("low", -1, "−")):
         scale = replace(INTENSITY, title=f"{INTENSITY.title} {sign}1σ")
         yield (
             f"intensity-{name}",
-            Layer(scale, columns, partial(scatter.intensity_at, relation, sigmas)),
+            Layer(scale, columns, partial(spread.intensity_at, sigmas)),
         )
 
-    def percent(name: str, pgv_cm_s: Floats, sigma_log10: Floats) -> Floats:
-        return 100 * scatter.probability_of_reaching(relation, name, pgv_cm_s, sigma_log10)
+    def percent(name: str, *median: Floats) -> Floats:
+        return 100 * spread.probability_of_reaching(name, *median)
 
     for slug, name in REACHABLE.items():
         scale = stepped(reach_label(name), (1, 5, 10, 25, 50, 75), PURPLES)
@@ -91,8 +91,8 @@ def layers_of(run: Run) -> dict[str, Layer]:
     quantities = [each for each in in_order(cell_quantities(run), _FIRST) if each.scale]
     main = [each for each in quantities if each.name in _FIRST or each.consequence]
     layers = {layer_name(each.name): _layer_of(each) for each in main}
-    if any(each.name == "sigma_log10" for each in quantities) and (formulas := scatter_of(run)):
-        layers.update(_scatter_layers(*formulas))
+    if any(each.name == "sigma_log10" for each in quantities) and (spread := scatter_of(run)):
+        layers.update(_scatter_layers(spread))
     return layers | {layer_name(each.name): _layer_of(each) for each in quantities}
 
 

@@ -1,5 +1,4 @@
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from django.contrib.postgres.fields import ArrayField
@@ -15,14 +14,15 @@ from engine.cabinet_office import BENEATH_MW
 from engine.damage.collapse import DamageModel
 from engine.mesh import Box
 from engine.messages import Message, Refusal
-from engine.method import DETAILED, FITTED, PRESETS, Method
+from engine.method import DETAILED, INTENSITY_RELATIONS, MORIKAWA_FUJIWARA
+from engine.tectonics import DeepRegion
 from ground.areas import Area
 from ground.models import MESH_CHOICES, BuildingStock, GroundModel, Population, VelocityModel
-from scenarios import labels
-from scenarios.models.calibration import FittedAmplification
 from scenarios.models.case import SourceCase
 from scenarios.models.curves import CollapseCurves
 from scenarios.models.fault import Fault
+from scenarios.models.learned import LearnedCalibration
+from scenarios.models.method_choice import MethodChoice
 from scenarios.models.shaking_map import ShakingMap
 from scenarios.options import NUMBERS, SETTINGS, Setting
 from stations.models import Earthquake
@@ -32,7 +32,7 @@ FAULT, EARTHQUAKE, MAXIMUM = "fault", "earthquake", "maximum"
 DETAILED_METHOD, IMPORTED = "detailed", "imported"
 
 
-class Scenario(models.Model):
+class Scenario(MethodChoice):
     """What to compute. It can be edited; each run of it is frozen."""
 
     # What `faults` is about to be, for `clean`: they can only be saved after the scenario itself.
@@ -100,36 +100,17 @@ class Scenario(models.Model):
     ground = models.ForeignKey(
         GroundModel, models.PROTECT, null=True, blank=True, verbose_name=_("ground model")
     )
-    preset = models.CharField(
-        _("method"), max_length=30, choices=labels.preset_choices, default="standard"
-    )
-    # Each part left blank follows the preset.
-    attenuation = models.CharField(
-        _("attenuation relation"), max_length=60, choices=labels.attenuation_choices, blank=True
-    )
-    amplification = models.CharField(
-        _("amplification formula"), max_length=60, choices=labels.amplification_choices, blank=True
-    )
-    fitted_amplification = models.ForeignKey(
-        FittedAmplification,
+    calibration = models.ForeignKey(
+        LearnedCalibration,
         models.PROTECT,
-        "+",
+        "scenarios",
         null=True,
         blank=True,
-        verbose_name=_("or a fitted amplification"),
+        limit_choices_to={"status": LearnedCalibration.Status.DONE},
+        verbose_name=_("learned calibration"),
+        help_text=_("Corrects each place by how it shook in past earthquakes."),
     )
-    intensity = models.CharField(
-        _("intensity formula"), max_length=60, choices=labels.intensity_choices, blank=True
-    )
-    cap_mw = models.BooleanField(
-        _("cap Mw at 8.3"),
-        default=True,
-        help_text=_(
-            "As the national hazard maps do: the attenuation relation has no data above 8.3. "
-            "A run says so whenever the cap applies."
-        ),
-    )
-    # Only for the detailed method.
+    # Only for the detailed method; but Morikawa & Fujiwara's relation takes a velocity model too.
     case = models.ForeignKey(
         SourceCase,
         models.PROTECT,
@@ -254,11 +235,41 @@ class Scenario(models.Model):
             yield "case", _("This source case belongs to another fault.")
         if self.box_deg and self.area_codes:
             yield "box_deg", _("Give either codes or a box.")
-        if self.amplification and self.fitted_amplification:
-            yield "fitted_amplification", _("Choose only one amplification.")
+        yield from self.method_problems()
+        yield from self._added_term_problems()
         for name in ("buildings", "population"):
             if getattr(self, name) and getattr(self, f"without_{name}"):
                 yield name, _("Either choose this data or use none, but not both.")
+
+    def _added_term_problems(self) -> Iterator[tuple[str, StrOrPromise]]:
+        """The same, for what only shaking from an attenuation relation can have."""
+        if self.is_detailed or self.shaking_map:
+            method = self.method()
+            chosen = {
+                "calibration": self.calibration_id,
+                "deep": method.deep != DeepRegion.NONE,
+                "intensity": method.intensity not in INTENSITY_RELATIONS,
+            }
+            text = _(
+                "The detailed method and an imported map take no calibration, no correction for "
+                "depth, and only an intensity formula of PGV."
+            )
+            yield from [(name, text) for name, is_chosen in chosen.items() if is_chosen][:1]
+        elif self.calibration_id and self.has_sediment_term:
+            yield (
+                "calibration",
+                _(
+                    "A calibration has learned the effect of deep sediments already. "
+                    "Choose it or the velocity model, not both."
+                ),
+            )
+
+    @property
+    def has_sediment_term(self) -> bool:
+        """Whether its velocity model gives Morikawa & Fujiwara's relation a term for sediments."""
+        is_by_relation = not (self.is_detailed or self.shaking_map_id)
+        takes_one = self.method().attenuation == MORIKAWA_FUJIWARA
+        return bool(self.velocity_model_id and is_by_relation and takes_one)
 
     def _number_problems(self) -> dict[str, StrOrPromise]:
         """Each number that is out of its range, or that nothing takes."""
@@ -312,14 +323,3 @@ class Scenario(models.Model):
     def damage_model(self) -> DamageModel:
         own = self.curves.for_model() if self.curves else {}
         return DamageModel(**own, occupancy=self.occupancy, occupants_ratio=self.occupants_ratio)
-
-    def method(self) -> Method:
-        preset, fitted = PRESETS[self.preset], self.fitted_amplification
-        return replace(
-            preset,
-            attenuation=self.attenuation or preset.attenuation,
-            amplification=FITTED if fitted else self.amplification or preset.amplification,
-            fitted_amplification=fitted.for_method() if fitted else None,
-            intensity=self.intensity or preset.intensity,
-            cap_mw=self.cap_mw,
-        )

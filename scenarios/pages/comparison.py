@@ -1,11 +1,13 @@
 """What the comparison page shows."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
 
+from engine.relations.kinds import IntensityRelation
 from ground.labels import CLASS_LABELS
 from ground.maps.scales import INTENSITY
 from scenarios.comparison.data import MEASURES, Comparison
@@ -44,14 +46,28 @@ def table_rows(comparison: Comparison) -> list[dict[str, Any]]:
     ]
 
 
-def _point(comparison: Comparison, row: dict[str, Any]) -> dict[str, Any]:
-    """Coloured like the map beneath it, by the intensity that was observed or that PGV implies."""
-    intensity = row["intensity_observed"]
+def _observed_intensity(row: dict[str, Any], relation: IntensityRelation) -> float | None:
+    """The intensity that a station observed, or that its class or its PGV implies."""
     if row["is_class_only"]:
-        intensity = lowest_intensity_of(row["intensity_class_observed"])
-    elif intensity is None and row["pgv_observed"]:
-        relation = comparison.run.frozen_method().intensity_relation
-        intensity = float(relation.intensity(np.log10([row["pgv_observed"]]))[0])
+        return lowest_intensity_of(row["intensity_class_observed"])
+    if row["intensity_observed"] is None and row["pgv_observed"]:
+        return float(relation.intensity(np.log10([row["pgv_observed"]]))[0])
+    return row["intensity_observed"]
+
+
+def _points(comparison: Comparison, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The stations in the order of drawing: those that observed nothing, then ever stronger."""
+    run = comparison.run
+    relation = run.frozen.method.for_source(run.frozen_source()).intensity_relation
+    pairs = [(row, _observed_intensity(row, relation)) for row in rows]
+    pairs.sort(
+        key=lambda pair: (bool(pair[0]["observation_id"]), -inf if pair[1] is None else pair[1])
+    )
+    return [_point(comparison, *pair) for pair in pairs]
+
+
+def _point(comparison: Comparison, row: dict[str, Any], intensity: float | None) -> dict[str, Any]:
+    """A station, coloured like the map beneath it."""
     label = comparison.measure.label
     return {
         "at": (row["lat"], row["lon"]),
@@ -77,7 +93,7 @@ def comparison_context(comparison: Comparison) -> dict[str, Any]:
         "left_out": comparison.left_out(),
         "correction": comparison.run.totals.get("correction"),
         "sample_notices": sample_notices(comparison.run),
-        "map": map_data(comparison.run) | {"points": [_point(comparison, row) for row in rows]},
+        "map": map_data(comparison.run) | {"points": _points(comparison, rows)},
     }
 
 

@@ -54,19 +54,20 @@ def draw_agreement(comparison: Comparison, figure: "Figure") -> None:
 
 
 def draw_attenuation(comparison: Comparison, figure: "Figure") -> None:
-    """Each observation is divided by its station's amplification, so one curve serves them all."""
-    axes, source, method = (
-        figure.subplots(),
-        comparison.run.frozen_source(),
-        comparison.run.frozen_method(),
-    )
+    """Each observation is divided by all that its place adds, so one curve serves them all."""
+    axes, source = figure.subplots(), comparison.run.frozen_source()
+    method = comparison.run.frozen_method().for_source(source)
     attenuation, column = method.attenuation_relation, comparison.column
     distance_km = np.maximum(column("distance_km"), 0.1)
     shown_km = distance_km[np.isfinite(comparison.residuals)]
     curve_km = np.geomspace(shown_km.min() / 1.5, shown_km.max() * 1.3, 100)
     if comparison.measure.name == "pga":
         title = _("PGA reduced to bedrock (gal)")
-        reduced = column("pga_observed") * column("pga_bedrock") / column("pga_computed")
+        reduced = (
+            column("pga_observed")
+            / column("pga_computed")
+            * bedrock_pga_cm_s2(source, method, distance_km)
+        )
         median, sigma = (
             bedrock_pga_cm_s2(source, method, curve_km),
             np.array(attenuation.pga_sigma_log10),
@@ -78,15 +79,19 @@ def draw_attenuation(comparison: Comparison, figure: "Figure") -> None:
             pgv_cm_s = 10 ** observed_log_pgv(
                 pgv_cm_s * np.nan, column("intensity_plotted"), method.intensity_relation
             )
-        reduced = pgv_cm_s * column("pgv_bedrock") / column("pgv_computed")
-        median = 10 ** attenuation.log_pgv600_cm_s(
-            method.mw_used(source.mw), source.depth_km, source.event_type, curve_km
+        of_source = method.mw_used(source.mw), source.depth_km, source.event_type
+        median, at_stations = (
+            10 ** attenuation.log_pgv600_cm_s(*of_source, km) for km in (curve_km, distance_km)
         )
+        reduced = pgv_cm_s / column("pgv_computed") * at_stations
         sigma = attenuation.sigma_log10(source.event_type, curve_km, median)
     _stations(axes, comparison, distance_km, reduced)
     axes.plot(curve_km, median, color="black", label=_("Attenuation relation"))
     axes.plot(curve_km, median * 10**sigma, "--", color=GREY, label="±1σ")
     axes.plot(curve_km, median / 10**sigma, "--", color=GREY)
+    if comparison.range_km < curve_km[-1]:
+        beyond = _("Beyond the relation's range")
+        axes.axvspan(comparison.range_km, curve_km[-1], color=GREY, alpha=0.15, label=beyond)
     distance = (
         _("Equivalent hypocentral distance (km)")
         if attenuation.equivalent_distance

@@ -211,6 +211,7 @@ station = sa.Table(
     *(sa.Column(name, REAL) for name in ("avs30_m_s", "distance_km", "pgv_bedrock", "pga_bedrock")),
     *(sa.Column(name, REAL) for name in ("pgv", "pga", "intensity", "sigma_log10")),  # uncorrected
     *(sa.Column(name, REAL) for name in ("pgv_corrected", "pgv_loo", "loo_residual_log10")),
+    sa.Column("intensity_loo", REAL),  # only if the intensity is no formula of `pgv_loo`
     sa.Index("station_of_run", "run_id", "station_id"),
 )
 

@@ -8,6 +8,7 @@ import numpy as np
 from core.language import in_every_language
 from engine.jma import CLASSES
 from engine.procedures import SCATTER
+from engine.spread import Spread
 from engine.totalling import Grouping
 from scenarios.consequences.base import Consequence
 from scenarios.models import Run
@@ -70,13 +71,14 @@ def _ranges(run: Run, places: Sequence[Row]) -> dict[str, Any]:
     """At each place's strongest cell: the intensity at ±1σ, and each class's chance."""
     if not (places := [place for place in places if place["sigma_at_max"] is not None]):
         return {}
-    scatter, relation = SCATTER.chosen(run.frozen.procedures), run.frozen.method.intensity_relation
-    strongest = np.array([(place["pgv_max"], place["sigma_at_max"]) for place in places]).T
+    spread = Spread(SCATTER.chosen(run.frozen.procedures), run.frozen.method)
+    names = ("pgv_max", "sigma_at_max", "intensity_max")
+    strongest = np.array([[place[name] for place in places] for name in names])
     columns = {
-        "intensity_low": scatter.intensity_at(relation, -1, *strongest),
-        "intensity_high": scatter.intensity_at(relation, 1, *strongest),
+        "intensity_low": spread.intensity_at(-1, *strongest),
+        "intensity_high": spread.intensity_at(1, *strongest),
         **{
-            f"chance {name}": scatter.probability_of_reaching(relation, name, *strongest).round(9)
+            f"chance {name}": spread.probability_of_reaching(name, *strongest).round(9)
             for name in _REACHABLE_CLASSES
         },
     }

@@ -12,9 +12,18 @@ import engine
 from core import jobs
 from core.database import one_moment
 from core.language import in_every_language
+from engine.learning import terms
 from engine.messages import Message, Refusal
 from engine.messages import Message as _
-from engine.method import AMPLIFICATIONS, ATTENUATIONS, FITTED, INTENSITY_RELATIONS
+from engine.method import (
+    AMPLIFICATIONS,
+    ATTENUATIONS,
+    BY_SOURCE,
+    DEEP_CHOICES,
+    FITTED,
+    INTENSITY_RELATIONS,
+    OWN_INTENSITY,
+)
 from engine.procedures import PROCEDURES
 from scenarios.consequences import registry
 from scenarios.models import Run, Verification
@@ -61,7 +70,8 @@ def missing_keys(run: Run) -> list[str]:
         (run.kind, SHAKING_KINDS),
         (method.attenuation, ATTENUATIONS),
         (method.amplification, [*AMPLIFICATIONS, FITTED]),
-        (method.intensity, INTENSITY_RELATIONS),
+        (method.intensity, [*INTENSITY_RELATIONS, BY_SOURCE, OWN_INTENSITY]),
+        (method.deep, DEEP_CHOICES),
         *((key, PROCEDURES[name].versions) for name, key in run.frozen.procedures.items()),
         *(
             (c["key"], registry.CONSEQUENCES)
@@ -69,6 +79,8 @@ def missing_keys(run: Run) -> list[str]:
             if name in used
         ),
     ]
+    if calibration := run.frozen.calibration:
+        wanted.append((calibration["terms"]["key"], [terms.KEY]))
     return [key for key, known in wanted if key not in known]
 
 

@@ -74,7 +74,8 @@ class ShakingKind(ABC):
 
     def method_name(self, scenario: Scenario) -> str:
         """What Run.method is."""
-        is_preset = scenario.method() == PRESETS[scenario.preset]
+        has_terms = scenario.calibration_id or scenario.has_sediment_term
+        is_preset = scenario.method() == PRESETS[scenario.preset] and not has_terms
         return scenario.preset if is_preset else CUSTOM_METHOD
 
     def check_feasible(self, snapshot: Snapshot, mesh_name: str, ground: GroundModel) -> None:  # noqa: B027

@@ -15,6 +15,7 @@ from scenarios.results.origins import files_of
 from scenarios.results.outcome import FrozenInputs, Outcome
 from scenarios.results.summaries import Values
 from scenarios.shaking import quantities, station_values
+from scenarios.shaking.added_terms import CellTerms, freeze_added_terms
 from scenarios.shaking.base import ONE_AVS30, FrozenKind, Progress
 from scenarios.shaking.correction import correction_of, freeze_observations
 from scenarios.shaking.explanation import relation_steps, relation_warnings
@@ -76,21 +77,26 @@ class RealEarthquake(ComputedKind):
             },
             "observations": freeze_observations(earthquake, ground) if scenario.condition else [],
         }
-        return FrozenKind(earthquake.code, earthquake.name, parts)
+        return FrozenKind(earthquake.code, earthquake.name, parts | freeze_added_terms(scenario))
 
     def add_todays_inputs(self, run: Run, ground: GroundModel, inputs: FrozenInputs) -> None:
         inputs.stations = station_values.first_sites(run, ground, inputs.mesh.extent(inputs.keys))
+        super().add_todays_inputs(run, ground, inputs)
 
     def add_stored_inputs(self, run: Run, stored: Values, inputs: FrozenInputs) -> None:
         inputs.stations = station_values.stored_sites(run)
+        super().add_stored_inputs(run, stored, inputs)
 
     def compute(self, run: Run, inputs: FrozenInputs, progress: Progress) -> Outcome:
-        avs30_m_s, correction = inputs.cells["avs30"], correction_of(run)
+        avs30_m_s, terms = inputs.cells["avs30"], CellTerms.of(run, inputs)
+        correction = correction_of(run, terms.added)
         adjust = correction.adjust if correction else None
-        cells = source_values(run, run.frozen_source(), inputs.keys, avs30_m_s, progress, adjust)
+        cells = source_values(
+            run, run.frozen_source(), inputs.keys, avs30_m_s, progress, adjust, terms
+        )
         outcome = Outcome(
             cells=cells,
-            rows={"station": station_values.rows_at(run, inputs.stations, correction)},
+            rows={"station": station_values.rows_at(run, inputs.stations, correction, terms.added)},
             warnings=[*earthquake_warnings(run), *relation_warnings(run, avs30_m_s, cells)],
             steps=relation_steps(run),
         )

@@ -6,6 +6,7 @@ from ground.models import GroundModel
 from scenarios.models import Fault, Run, Scenario
 from scenarios.models.scenario import FAULT
 from scenarios.results.outcome import FrozenInputs, Outcome
+from scenarios.shaking.added_terms import CellTerms, freeze_added_terms
 from scenarios.shaking.base import AN_ASSUMPTION, ONE_AVS30, FrozenKind, Progress
 from scenarios.shaking.explanation import relation_steps, relation_warnings
 from scenarios.shaking.probabilities import frozen_origin
@@ -25,11 +26,13 @@ class OneFault(ComputedKind):
     def freeze(self, scenario: Scenario, ground: GroundModel) -> FrozenKind:
         fault = locked_fault(scenario.fault_id)
         parts = {"source": FrozenSource(fault.source().to_json()), "origin": origin_of(fault)}
-        return FrozenKind(fault.code, fault.name, parts)
+        return FrozenKind(fault.code, fault.name, parts | freeze_added_terms(scenario))
 
     def compute(self, run: Run, inputs: FrozenInputs, progress: Progress) -> Outcome:
-        avs30_m_s = inputs.cells["avs30"]
-        cells = source_values(run, run.frozen_source(), inputs.keys, avs30_m_s, progress)
+        avs30_m_s, terms = inputs.cells["avs30"], CellTerms.of(run, inputs)
+        cells = source_values(
+            run, run.frozen_source(), inputs.keys, avs30_m_s, progress, terms=terms
+        )
         warnings = relation_warnings(run, avs30_m_s, cells)
         return Outcome(cells=cells, warnings=warnings, steps=relation_steps(run))
 

@@ -10,11 +10,12 @@ import shapely
 from django.utils.translation import gettext
 
 from engine import cabinet_office
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, Mask
 from engine.explanation import Caution
 from engine.jma import CLASSES
 from engine.messages import Message as _
 from engine.messages import Refusal
+from engine.method import INTENSITY_RELATIONS
 from engine.summary import Summary
 from ground.areas import Area, outline_of
 from ground.geometry import to_shapely
@@ -25,6 +26,7 @@ from scenarios.quantities import Quantity
 from scenarios.results.outcome import FrozenInputs, Outcome, Row
 from scenarios.results.summaries import Values
 from scenarios.shaking import quantities
+from scenarios.shaking.added_terms import CellTerms, freeze_added_terms
 from scenarios.shaking.base import AN_ASSUMPTION, ONE_AVS30, Facts, FrozenKind, Progress
 from scenarios.shaking.explanation import relation_steps, relation_warnings
 from scenarios.shaking.probabilities import frozen_origin
@@ -74,10 +76,26 @@ def faults_of(scenario: Scenario, ground: GroundModel) -> list[int]:
     return sorted(chosen)
 
 
+def _is_stronger(run: Run, values: Values, than: Values) -> Mask:
+    """Where one fault shakes more than another."""
+    # All faults share a cell's amplification, and the bedrock is known even under water.
+    on_bedrock = values["pgv_bedrock"] > than["pgv_bedrock"]
+    if run.frozen.method.intensity in INTENSITY_RELATIONS and not run.frozen.calibration:
+        return on_bedrock
+    # Otherwise the same bedrock PGV gives each fault another intensity, so that comes first.
+    is_weaker = values["intensity"] < than["intensity"]
+    return (values["intensity"] > than["intensity"]) | (on_bedrock & ~is_weaker)
+
+
 def highest_values(
-    run: Run, keys: Ints, avs30_m_s: Floats, progress: Progress, on_source: Callable[[Values], None]
+    run: Run,
+    keys: Ints,
+    avs30_m_s: Floats,
+    progress: Progress,
+    on_source: Callable[[Values], None],
+    terms: CellTerms | None = None,
 ) -> Values:
-    """For each cell, all the values of the fault that gives it the highest PGV.
+    """For each cell, all the values of the fault that shakes it the most.
 
     `governing_source` is that fault's number, from 1. `on_source` sees each fault's own values.
     """
@@ -88,13 +106,12 @@ def highest_values(
 
     highest: Values = {}
     for number, (_code, _name, source) in enumerate(sources, 1):
-        values = source_values(run, source, keys, avs30_m_s, partial(report, number))
+        values = source_values(run, source, keys, avs30_m_s, partial(report, number), terms=terms)
         on_source(values)
         values["governing_source"] = np.full(len(keys), number, np.int32)
         if not highest:
             highest = values
-        # All faults share a cell's amplification, and the bedrock is known even under water.
-        governs = np.flatnonzero(values["pgv_bedrock"] > highest["pgv_bedrock"])
+        governs = np.flatnonzero(_is_stronger(run, values, highest))
         for name, column in values.items():
             highest[name][governs] = column[governs]
     return highest
@@ -148,7 +165,8 @@ class Maximum(ComputedKind):
             )
             sources.append(FrozenSource(beneath.to_json(), cabinet_office.BENEATH, _BENEATH_NAME))
         origin = frozen_origin(faults)
-        return FrozenKind(Run.MAXIMUM, "", {"sources": tuple(sources), "origin": origin})
+        parts = {"sources": tuple(sources), "origin": origin, **freeze_added_terms(scenario)}
+        return FrozenKind(Run.MAXIMUM, "", parts)
 
     def compute(self, run: Run, inputs: FrozenInputs, progress: Progress) -> Outcome:
         avs30_m_s, summaries = inputs.cells["avs30"], list[Summary]()
@@ -158,6 +176,7 @@ class Maximum(ComputedKind):
             avs30_m_s,
             progress,
             lambda own: summaries.append(inputs.summarise(own)),
+            CellTerms.of(run, inputs),
         )
         named = [(each.code, each.name) for each in run.frozen.sources]
         return Outcome(

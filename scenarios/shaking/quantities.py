@@ -67,6 +67,19 @@ CORRECTION = Quantity(
     digits=2,
     scale=stepped("", (-0.5, -0.3, -0.1, 0.1, 0.3, 0.5), DIVERGING),
 )
+CALIBRATION = replace(
+    CORRECTION,
+    name="calibration_log10",
+    label=_("Learned calibration (log)"),
+    scale=stepped("", (-0.3, -0.15, -0.05, 0.05, 0.15, 0.3), DIVERGING),
+)
+SEDIMENT_DEPTH = Quantity(
+    name="sediment_depth_m",
+    label=_("Depth to Vs 1,400 m/s"),
+    unit="m",
+    digits=0,
+    scale=stepped("", (50, 100, 300, 600, 1000, 2000), PURPLES),
+)
 PGV_ENGINEERING = replace(
     PGV, name="pgv_engineering", label=_("PGV on the engineering bedrock"), file_digits=5
 )

@@ -13,12 +13,18 @@ from engine.method import MW_CAP
 from engine.procedures import SIMPLE
 from engine.shaking import Shaking, bedrock_pga_cm_s2, surface_pga_cm_s2
 from engine.sources import Source
+from engine.tectonics import DeepRegion
 from ground.labels import EVENT_TYPE_LABELS
+from ground.models import GroundModel
+from scenarios.labels import DEEP_LABELS
 from scenarios.models import Fault, Run
 from scenarios.quantities import Quantity
+from scenarios.results.outcome import FrozenInputs
 from scenarios.results.summaries import Values
-from scenarios.shaking import quantities
+from scenarios.shaking import quantities, sediments
+from scenarios.shaking.added_terms import CellTerms
 from scenarios.shaking.base import Facts, Progress, ShakingKind
+from scenarios.shaking.calibrated import calibration_fact
 from scenarios.waves.estimate import cores
 
 # Given the relation's shaking, a slice of the run's cells, and their latitude, longitude and
@@ -64,8 +70,10 @@ def source_values(
     avs30_m_s: Floats,
     progress: Progress,
     adjust: Adjustment | None = None,
+    terms: CellTerms | None = None,
 ) -> Values:
-    """Every quantity of one source's shaking, for each cell."""
+    """Every quantity of one source's shaking, for each cell. `adjust` comes after the `terms`."""
+    terms = terms if terms and terms.added.are_any(source) else None
     method, mesh = run.frozen.method, MESHES[run.mesh]
     is_slow = adjust or method.attenuation_relation.equivalent_distance
 
@@ -74,8 +82,11 @@ def source_values(
     def fill(batch: slice) -> None:
         sites = *mesh.centres(keys[batch]), avs30_m_s[batch]
         shaking = shaking_at(run, source, *sites)
-        bedrock_cm_s2 = bedrock_pga_cm_s2(source, method, shaking.distance_km)
-        part = {"pga": surface_pga_cm_s2(method, bedrock_cm_s2, avs30_m_s[batch])}
+        if terms:
+            shaking, part = terms.apply(source, shaking, batch, sites)
+        else:
+            bedrock_cm_s2 = bedrock_pga_cm_s2(source, method, shaking.distance_km)
+            part = {"pga": surface_pga_cm_s2(method, bedrock_cm_s2, avs30_m_s[batch])}
         if adjust:
             shaking, more = adjust(shaking, batch, sites)
             part |= more
@@ -116,6 +127,29 @@ def _magnitude(run: Run) -> str:
 class ComputedKind(ShakingKind):
     """A kind that computes from a source. Unless it says otherwise, it has one."""
 
+    def add_todays_inputs(self, run: Run, ground: GroundModel, inputs: FrozenInputs) -> None:
+        if run.frozen.sediments:
+            inputs.layer_tops = sediments.todays_depths(run.frozen.sediments, inputs)
+
+    def add_stored_inputs(self, run: Run, stored: Values, inputs: FrozenInputs) -> None:
+        inputs.layer_tops = sediments.stored_depths(run)
+
+    def decisive_parts(self, run: Run, inputs: FrozenInputs) -> dict[str, Any]:
+        frozen, depths = run.frozen, inputs.layer_tops
+        parts: dict[str, Any] = {}
+        if frozen.sediments:
+            parts["sediments"] = (
+                depths.digest() if depths else sediments.flat_depth_m(frozen.sediments)
+            )
+        if frozen.calibration:  # a station's code finds its own term
+            parts["calibration"] = [
+                frozen.calibration["terms"],
+                [o["code"] for o in frozen.observations],
+            ]
+        if any(classes := [each.get("intensity_class") for each in frozen.observations]):
+            parts["observed_classes"] = classes
+        return parts
+
     def figures(self, run: Run, cells: Values) -> dict[str, Any]:
         return source_figures(run, run.frozen_source())
 
@@ -123,7 +157,23 @@ class ComputedKind(ShakingKind):
         return [
             *(quantities.INTENSITY, quantities.PGV, quantities.PGV_BEDROCK, quantities.PGA),
             *(quantities.SIGMA, quantities.DISTANCE),
+            *([quantities.CALIBRATION] if run.frozen.calibration else []),
+            *([quantities.SEDIMENT_DEPTH] if run.frozen.sediments else []),
         ]
+
+    def method_facts(self, run: Run) -> Facts:
+        frozen, facts = run.frozen, Facts()
+        if frozen.method.deep != DeepRegion.NONE:
+            regions = (
+                frozen.method.for_source(source).deep for *_name, source in run.frozen_sources()
+            )
+            labels = dict.fromkeys(str(DEEP_LABELS[region]) for region in regions)
+            facts.append((_("Correction for deep earthquakes"), ", ".join(labels)))
+        if frozen.sediments:
+            facts.append((_("Velocity model"), frozen.sediments["model"]["name"]))
+        if frozen.calibration:
+            facts.append((_("Learned calibration"), calibration_fact(frozen.calibration)))
+        return facts
 
     def source_facts(self, run: Run) -> Facts:
         source, earthquake = run.frozen_source(), run.frozen.earthquake

@@ -16,8 +16,9 @@ from django.dispatch import receiver
 
 from engine.arrays import Floats
 from engine.geodesy import course
+from engine.learning.terms import Sites
 from engine.mesh import MESHES, Box, look_up
-from engine.shaking import bedrock_pga_cm_s2, surface_pga_cm_s2
+from engine.shaking import Shaking, shifted
 from ground.cells import avs30_at
 from ground.geometry import box_polygon
 from ground.models import GroundModel
@@ -25,8 +26,11 @@ from scenarios.models import Run
 from scenarios.results import write
 from scenarios.results.seal import seal_added_stations
 from scenarios.results.stations import station_positions
+from scenarios.results.summaries import Values
+from scenarios.shaking.added_terms import AddedTerms
 from scenarios.shaking.correction import RunCorrection, correction_of
-from scenarios.shaking.relation import as_columns, shaking_at
+from scenarios.shaking.relation import as_columns
+from scenarios.shaking.sediments import stored_depths
 from stations.models import Observation, Station, observations_stored
 from stations.sites import SAME_SITE_KM, Site, sites_of
 
@@ -58,33 +62,44 @@ def _ground_at(run: Run, lat_deg: Floats, lon_deg: Floats) -> Floats:
     return avs30_m_s
 
 
-def rows_at(run: Run, sites: list[Site], correction: RunCorrection | None) -> list[dict[str, Any]]:
+def _corrected_columns(
+    correction: RunCorrection, shaking: Shaking, sites: list[Site], stations: Sites
+) -> Values:
+    """What the corrected map gives at each station, with it and without it."""
+    corrected, loo_change = correction.apply(
+        shaking, stations.lat_deg, stations.lon_deg, stations.avs30_m_s
+    )
+    used = {station_id: index for index, station_id in enumerate(correction.station_ids)}
+    index = np.array([used.get(site.station_id, -1) for site in sites])
+    by_the_others = correction.residuals.residual_log10 - correction.field.loo_residual_log10
+    # A station that the correction never saw is predicted by the corrected map itself.
+    loo = shifted(shaking, correction.method, np.where(index < 0, loo_change, by_the_others[index]))
+    columns = {
+        "pgv_corrected": corrected.pgv_cm_s,
+        "pgv_loo": loo.pgv_cm_s,
+        "loo_residual_log10": np.where(index < 0, np.nan, correction.errors_log10()[1][index]),
+    }
+    if correction.method.has_own_intensity:  # otherwise the view takes it from `pgv_loo`
+        columns["intensity_loo"] = loo.intensity
+    return columns
+
+
+def rows_at(
+    run: Run, sites: list[Site], correction: RunCorrection | None, added: AddedTerms | None = None
+) -> list[dict[str, Any]]:
     """The rows of `results.station` for these sites."""
     if not sites:
         return []
-    source, method = run.frozen_source(), run.frozen_method()
     lat_deg, lon_deg, avs30_m_s = np.array(
         [(s.lat_deg, s.lon_deg, s.avs30_m_s) for s in sites], np.float64
     ).T
     unplaced = np.isnan(lat_deg)
     places = np.where(unplaced, 35, lat_deg), np.where(unplaced, 135, lon_deg), avs30_m_s
-    shaking = shaking_at(run, source, *places)
-    columns = as_columns(shaking)
-    columns["pga_bedrock"] = bedrock_pga_cm_s2(source, method, shaking.distance_km)
-    columns["pga"] = surface_pga_cm_s2(method, columns["pga_bedrock"], avs30_m_s)
+    stations = Sites([site.code for site in sites], *places)
+    shaking, peaks = (added or AddedTerms(run, stored_depths(run))).at_stations(stations)
+    columns = as_columns(shaking) | peaks
     if correction:
-        columns["pgv_corrected"] = correction.apply(shaking, *places)[0].pgv_cm_s
-        residual, loo = np.full((2, len(sites)), np.nan)
-        used = {station_id: index for index, station_id in enumerate(correction.station_ids)}
-        for row, site in enumerate(sites):
-            if (index := used.get(site.station_id)) is not None:
-                residual[row] = correction.residuals.residual_log10[index]
-                loo[row] = correction.field.loo_residual_log10[index]
-        # A station that the correction never saw is predicted by the corrected map itself.
-        columns["pgv_loo"] = np.where(
-            np.isnan(loo), columns["pgv_corrected"], shaking.pgv_cm_s * 10 ** (residual - loo)
-        )
-        columns["loo_residual_log10"] = loo
+        columns |= _corrected_columns(correction, shaking, sites, stations)
     return [
         {
             **{field.name: getattr(site, field.name) for field in fields(site)},

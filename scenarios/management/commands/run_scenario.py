@@ -12,16 +12,20 @@ from core.history import acting_as
 from core.language import in_my_language
 from engine.cabinet_office import BENEATH
 from engine.mesh import MESHES
-from engine.method import AMPLIFICATIONS, ATTENUATIONS, DETAILED, INTENSITY_RELATIONS, PRESETS
+from engine.method import (
+    DETAILED,
+    MORIKAWA_FUJIWARA,
+    PRESETS,
+)
 from ground.areas import Area, parse_box, parse_codes
 from ground.models import BuildingStock, GroundModel, Population, VelocityModel
 from imports.fields import named
 from imports.formats import values
 from scenarios.areas import default_name
+from scenarios.management.method_options import add_method_options, calibration_named, method_fields
 from scenarios.models import (
     CollapseCurves,
     Fault,
-    FittedAmplification,
     Run,
     Scenario,
     ShakingMap,
@@ -42,7 +46,7 @@ _NAMED = {
 }
 
 
-_AS_GIVEN = ("attenuation", "intensity", "condition", "without_buildings", "without_population")
+_AS_GIVEN = ("condition", "without_buildings", "without_population")
 _SOURCE_FIELDS: dict[str, Any] = {
     "fault": Fault,
     "earthquake": Earthquake,
@@ -75,20 +79,6 @@ def _source(code: str, conditioned: bool) -> dict[str, Any]:
     else:
         return found
     raise CommandError(text % {"code": code})
-
-
-def _amplification(name: str) -> dict[str, Any]:
-    if not name or name in AMPLIFICATIONS:
-        return {"amplification": name, "fitted_amplification": None}
-    if fitted := FittedAmplification.objects.filter(name=values.name(name)).first():
-        return {"amplification": "", "fitted_amplification": fitted}
-    names = ", ".join(
-        [*AMPLIFICATIONS, *FittedAmplification.objects.values_list("name", flat=True)]
-    )
-    raise CommandError(
-        _("No amplification is named “%(name)s”. There are: %(names)s")
-        % {"name": name, "names": names}
-    )
 
 
 def _several(options: dict[str, Any]) -> tuple[list[Fault], bool]:
@@ -128,9 +118,10 @@ def _scenario(options: dict[str, Any]) -> Scenario:
     """The scenario that has these settings, made if there is none."""
     if options["source"] is None and options["within"] is None:
         raise CommandError(_("Give --source, or --within for a maximum map."))
-    if options["method"] not in DETAILED and any(
-        options[name] for name in ("case", "velocity_model", "site", *WAVE_NUMBERS)
-    ):
+    of_waves = ["case", "site", *WAVE_NUMBERS]
+    if (options["attenuation"] or PRESETS[options["method"]].attenuation) != MORIKAWA_FUJIWARA:
+        of_waves.append("velocity_model")
+    if options["method"] not in DETAILED and any(options[name] for name in of_waves):
         raise CommandError(_("These options are for --method hybrid or --method stochastic."))
     faults, beneath = _several(options)
     source: dict[str, Any] = dict.fromkeys(_SOURCE_FIELDS)
@@ -158,9 +149,8 @@ def _scenario(options: dict[str, Any]) -> Scenario:
         if options["case"] is None
         else named(SourceCase, options["case"], fault=source["fault"]),
         "sites": parse_sites("\n".join(options["site"])),
-        "preset": options["method"],
-        "cap_mw": options["mw_cap"],
-        **_amplification(options["amplification"]),
+        "calibration": calibration_named(options["calibration"]),
+        **method_fields(options),
         **{name: options[name] for name in _AS_GIVEN},
     }
     new = Scenario(**settings)
@@ -210,9 +200,14 @@ class Command(BaseCommand):
             parser.add_argument(flag(name), metavar="N", help=f"default: {default:g}")
         for name, setting in SETTINGS.items():
             parser.add_argument(flag(name), metavar="VALUE", help=setting.usage)
-        parser.add_argument("--method", choices=PRESETS, default="standard")
+        add_method_options(parser)
+        parser.add_argument("--calibration", metavar="NAME", help="one that `calibrate` learned")
         parser.add_argument("--case", metavar="NAME", help="of the fault; default: its first")
-        parser.add_argument("--velocity-model", metavar="NAME", help="default: the newest")
+        parser.add_argument(
+            "--velocity-model",
+            metavar="NAME",
+            help="default: the newest; Morikawa & Fujiwara take one only if it is named",
+        )
         parser.add_argument(
             "--site",
             action="append",
@@ -226,16 +221,6 @@ class Command(BaseCommand):
             help="check it, and print what the wave solver would need",
         )
         parser.add_argument("--condition", action="store_true", help="correct by the observations")
-        parser.add_argument("--attenuation", choices=ATTENUATIONS, default="")
-        parser.add_argument(
-            "--amplification",
-            default="",
-            help=f"{', '.join(AMPLIFICATIONS)}, or the name of a fitted one",
-        )
-        parser.add_argument("--intensity", choices=INTENSITY_RELATIONS, default="")
-        parser.add_argument(
-            "--mw-cap", action=BooleanOptionalAction, default=True, help="cap Mw at 8.3 (default)"
-        )
         parser.add_argument("--reason", default="", help="why it is run; kept with the run")
 
     def handle(self, *args: Any, **options: Any) -> None:
