@@ -107,7 +107,15 @@ def measure() -> Iterator[Figure]:
     with scratch_installation() as installation:
         load(installation)
         code = "from benchmarks.consequences import time_each; time_each()"
-        plain_s, *others_s = json.loads(installation.python(code))
-    yield Figure("shaking alone", plain_s, "s")
-    for hour, all_s in zip(("05:00", "12:00"), others_s, strict=True):
-        yield Figure(f"every consequence at {hour}, {all_s:.2f} s", all_s / plain_s, "×", at_most=2)
+        in_worker_s = json.loads(installation.python(code))
+        command = partial(installation.run, "run_scenario", "--source", "T1", "--area", "01")
+        options = (["--no-damage"], [], ["--hour", "12:00"])
+        times_s = [[seconds(partial(command, *each)) for each in options] for _ in range(5)]
+    for how, (plain_s, *others_s) in (
+        ("command", np.median(times_s, axis=0)),
+        ("worker", in_worker_s),
+    ):
+        yield Figure(f"{how}: shaking alone", plain_s, "s")
+        for hour, all_s in zip(("05:00", "12:00"), others_s, strict=True):
+            name = f"{how}: every consequence at {hour}, {all_s:.2f} s"
+            yield Figure(name, all_s / plain_s, "×", at_most=2)

@@ -60,6 +60,7 @@ class Setting:
     help_text: StrOrPromise = ""
     # It only names the data of an own input. The checksum covers those, whatever their name.
     names_data: bool = False
+    is_everyday: bool = False  # the form folds the others away, for specialists
 
     @property
     def usage(self) -> str:

@@ -61,7 +61,8 @@ class CollapseCurvesAdmin(PagesAdmin):
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         if obj and not self.has_change_permission(request, obj):
             return ("name", "notes", "classes", "curves", "half_curves", *_LIMITS)
-        rows = map(row_of, classes_typed(request.POST, _start(request, obj)))
+        by_class = map(row_of, classes_typed(request.POST, _start(request, obj)))
+        rows = (pair for fields in by_class for pair in (fields[:2], fields[2:]))
         return ("name", "notes", *YEAR_FIELDS.values(), *rows, *_LIMITS)
 
     def get_urls(self) -> list[URLPattern]:

@@ -31,6 +31,26 @@ from scenarios.runs.start import estimate_scenario, start_run
 _AREA_FIELDS = ("area_kind", "prefectures", "municipalities", "box")
 
 
+def _damage_fieldsets(scenario: Scenario | None, editable: bool) -> list[Any]:
+    """The everyday choices, and then the rest, which are folded away unless one has been made."""
+    settings = list(SETTINGS.values()) if editable else []
+    columns = ("curves", "occupancy", "occupants_ratio")
+    everyday = [name for name in DAMAGE_FIELDS if name not in columns]
+    everyday += [each.name for each in settings if each.is_everyday]
+    others = [each.name for each in settings if not each.is_everyday]
+    is_changed = scenario and (
+        scenario.settings.keys() & others
+        or any(getattr(scenario, name) != getattr(Scenario(), name) for name in columns)
+    )
+    return [
+        (_("Damage estimate"), {"fields": everyday}),
+        (
+            _("Details of the damage estimate (for specialists)"),
+            {"fields": (*columns, *others), "classes": () if is_changed else ["collapse"]},
+        ),
+    ]
+
+
 @admin.register(Scenario)
 class ScenarioAdmin(ChoosesFaults, PagesAdmin):
     keeps_history = True
@@ -93,7 +113,7 @@ class ScenarioAdmin(ChoosesFaults, PagesAdmin):
                     "classes": () if obj and obj.method() != PRESETS[obj.preset] else ["collapse"],
                 },
             ),
-            (_("Damage estimate"), {"fields": (*DAMAGE_FIELDS, *(SETTINGS if editable else ()))}),
+            *_damage_fieldsets(obj, editable),
         )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Scenario]:

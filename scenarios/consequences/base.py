@@ -70,6 +70,11 @@ class DamageTable:
     download_only: bool = False  # too long for the page and the report
     limits: Sequence[StrOrPromise] = ()  # its consequence's, if it is the first of its tables
 
+    def lacks_data(self, row: Sequence[object]) -> bool:
+        """Whether one of its rows is a municipality's, and has no figure at all."""
+        is_municipality = self.text_columns == 2 and row[0] != ""  # a code and a name
+        return is_municipality and all(value is None for value in row[2:])
+
 
 @dataclass(frozen=True)
 class TableOptions:

@@ -33,6 +33,7 @@ COEFFICIENT_SET = Setting(
     _SetName({STANDARD_SET: _("Standard coefficients")}),
     STANDARD_SET,
     _("The run keeps a copy of every coefficient, with its source."),
+    is_everyday=True,
 )
 SETTINGS.update({each.name: each for each in (SCOPE, COEFFICIENT_SET)})
 

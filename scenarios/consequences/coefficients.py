@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypedDict
 
 from django.db import models
@@ -50,12 +51,16 @@ class Coefficient:
     source: StrOrPromise
     mark: Mark
 
+    @cached_property
+    def _source_texts(self) -> Translated:
+        return in_every_language(self.source)
+
     def frozen(self, own: Entry | None = None) -> FrozenCoefficient:
         """The standard figure, or else a set's own, for a snapshot."""
         if own:
             source = in_every_language(own["source"])
             return {"value": float(own["value"]), "source": source, "mark": own["mark"]}
-        source = in_every_language(self.source)
+        source = dict(self._source_texts)
         value = None if self.value is None else float(self.value)
         return {"value": value, "source": source, "mark": self.mark.value}
 

@@ -37,6 +37,7 @@ CURVE_SET = Setting(
     OneOf({key: gettext_lazy(name) for key, name in _NAMES.items()}),
     "2005",
     gettext_lazy("Used unless the office's own collapse curves are chosen."),
+    is_everyday=True,
 )
 
 

@@ -49,7 +49,8 @@ class Exposure:
         """The checksum of the shaking's inputs, extended by these."""
         if self.population is None and self.stock is None and not self.facilities:
             return checksum
-        settings = [checksum, [[row["lat_deg"], row["lon_deg"]] for row in self.facilities]]
+        positions = [[row["lat_deg"], row["lon_deg"]] for row in self.facilities]
+        settings: list[Any] = [checksum, positions]
         if self.stock is not None:
             about = run.provenance["buildings"]
             model = run.snapshot["damage"]["model"]

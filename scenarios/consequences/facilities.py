@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -21,18 +22,17 @@ from scenarios.results.summaries import known
 
 def facility_rows(facilities: Sequence[Row], mesh: Mesh, cells: Mapping[str, Any]) -> list[Row]:
     """The rows of `results.facility`. Each takes the values of its `cell`."""
-    index = [facility["cell"] for facility in facilities]
-    codes, municipalities = mesh.codes(cells["key"][index]), cells["municipality"][index]
-    return [
-        {
-            "number": number,
-            **{name: facility[name] for name in FACILITY_FACTS},
-            **{name: known(cells[name][facility["cell"]]) for name in ("pgv", "intensity")},
-            "mesh_code": str(codes[number]),
-            "municipality_code": f"{municipalities[number]:05}" if municipalities[number] else None,
-        }
-        for number, facility in enumerate(facilities)
-    ]
+    index = np.array([facility["cell"] for facility in facilities], np.intp)
+    columns = {
+        "number": range(len(facilities)),
+        **{name: [facility[name] for facility in facilities] for name in FACILITY_FACTS},
+        **{name: map(known, cells[name][index].tolist()) for name in ("pgv", "intensity")},
+        "mesh_code": map(str, mesh.codes(cells["key"][index]).tolist()),
+        "municipality_code": [
+            f"{code:05}" if code else None for code in cells["municipality"][index].tolist()
+        ],
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _class_of(facility: Row) -> str | None:

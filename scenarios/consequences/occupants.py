@@ -55,6 +55,7 @@ SETTINGS = (
         _Hour({hour: hour for hour in (NIGHT, NOON, EVENING)}),
         NIGHT,
         gettext_lazy("For casualties. 18:00 needs a set of coefficients that says who is indoors."),
+        is_everyday=True,
     ),
     Setting(
         DAYTIME,

@@ -52,7 +52,7 @@ def _intensity_at(
 
 def _losses(run: Run, chain: Sequence[Consequence], cells: ShakenCells) -> Values:
     """The total of every loss in these cells. `cells.totals` are those of the run itself."""
-    totals, found = dict(cells.totals), {}
+    totals, found = dict(cells.totals), Values()
     for consequence in chain:
         if cells.retrofitted and not isinstance(consequence, Losses):
             continue  # the ground is as it was

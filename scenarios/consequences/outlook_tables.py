@@ -71,8 +71,6 @@ def _summary_note(run: Run, has_range: bool, quantities: list[RunQuantity]) -> s
         )
     if all(each.name != "liquefaction_class" for each in quantities):
         sentences.append(_("Damage by liquefaction is unknown in this run, and is not counted."))
-    elif has_range:
-        sentences.append(_("The class of liquefaction is kept as it is at the median."))
     return " ".join(sentences)
 
 

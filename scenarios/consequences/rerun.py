@@ -132,7 +132,7 @@ def damage_settings(run: Run) -> dict[str, Any]:
         for name, value in frozen["settings"].items():
             if name in NUMBERS:
                 settings[name] = value
-            elif name in SETTINGS:
+            elif name in SETTINGS and value != SETTINGS[name].default:
                 settings["settings"][name] = value
     if own_set := _coefficient_set_of(run):
         settings["settings"][COEFFICIENT_SET.name] = own_set.name

@@ -1,12 +1,11 @@
 """The capacity of each municipality's shelters, as a run freezes it."""
 
-import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import shapely
-from django.db.models import QuerySet
+from django.db.models import Count, F, QuerySet, Sum
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from engine.arrays import Floats, Ints
@@ -37,6 +36,13 @@ def _groups(cells: AreaCells, lat_deg: Floats, lon_deg: Floats, cut_by: Box | No
     return np.where(in_cells, groups, _OUTSIDE) if cut_by else groups
 
 
+def _each_once(names: Sequence[str], shelters: Floats) -> Floats:
+    """Of rows of latitude, longitude and capacity. One that two lists have keeps its larger."""
+    places = list(zip(names, *shelters[:2].round(_SAME_PLACE_DECIMALS).tolist(), strict=True))
+    smallest_first = np.nan_to_num(shelters[2], nan=-1).argsort(kind="stable").tolist()
+    return shelters[:, list({places[number]: number for number in smallest_first}.values())]
+
+
 def _shelters(facilities: QuerySet[Facility]) -> QuerySet[Facility]:
     return facilities.filter(kind="shelter")
 
@@ -51,12 +57,8 @@ class Shelters(OwnInput):
         rows = list(listed.values_list("name", "lat_deg", "lon_deg", "capacity", "origin_id"))
         if not rows:
             return None
-        # A shelter may be in the prefecture's list and in its city's: its larger capacity counts.
-        distinct = {
-            (row[0], *(round(each, _SAME_PLACE_DECIMALS) for each in row[1:3])): row[1:4]
-            for row in sorted(rows, key=lambda row: -1 if row[3] is None else row[3])
-        }
-        lat_deg, lon_deg, capacity = np.array(list(distinct.values()), float).T
+        names, *numbers, origins = zip(*rows, strict=True)
+        lat_deg, lon_deg, capacity = _each_once(names, np.array(numbers, float))
         groups = _groups(cells, lat_deg, lon_deg, run.frozen.area.box)
         groups, capacity = groups[groups != _OUTSIDE], capacity[groups != _OUTSIDE]
         if not len(groups):
@@ -72,7 +74,7 @@ class Shelters(OwnInput):
                 "without_capacity": by_group(is_unknown),
                 "capacity": by_group(np.nan_to_num(capacity)),
             },
-            files=files_of(row[4] for row in rows),
+            files=files_of(origins),
         )
         if count := int(is_unknown.sum()):
             text = gettext_noop(
@@ -84,8 +86,9 @@ class Shelters(OwnInput):
 
     def stamp(self, run: Run) -> Any:
         """Staff can edit a capacity in place, which no import would show."""
-        rows = _shelters(Facility.objects.all()).values_list("pk", "capacity")
-        return hashlib.sha256(repr(list(rows)).encode()).hexdigest()
+        weighted = Sum(F("capacity") * F("pk"))
+        sums = _shelters(Facility.objects.all()).aggregate(known=Count("capacity"), sum=weighted)
+        return [sums["known"], int(sums["sum"] or 0)]
 
 
 def shelter_totals(data: Mapping[str, list[int]]) -> dict[str, Floats]:

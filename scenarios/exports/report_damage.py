@@ -33,9 +33,14 @@ def damage_chapters(run: Run, figure: Figure) -> Iterator[Block]:
                 note += " " + _("The workbook has them all.")
         else:  # a place needs no code beside its name
             shown, text_columns = slice(table.text_columns - 1, None), 1
+            rows = [row for row in rows if not table.lacks_data(row)]
+            if len(table.rows) > len(rows):
+                note += " " + _(
+                    "Municipalities that have no data, and are not listed: %(count)s."
+                ) % {"count": len(table.rows) - len(rows)}
             widths = [2.0, *[1] * (len(table.headings) - table.text_columns)]
         if note:
-            yield block("text", note)
+            yield block("text", note.strip())
         align = "L".ljust(text_columns, "l").ljust(len(widths), "r")
         printed_rows = (list(map(printed, row[shown])) for row in rows)
         yield table_block(align, table.headings[shown], printed_rows, widths)

@@ -34,8 +34,13 @@ _SECTIONS: dict[str, dict[str, Callable[[Run], Any]]] = {
 
 
 def _shown(table: DamageTable) -> tuple[DamageTable, list[list[str]], bool]:
-    """A table, the rows to show as text, and whether there are more. The whole area comes first."""
-    rows = sorted(table.rows, key=lambda row: row[0] != "")[:_SHOWN_ROWS]
+    """A table, the rows to show as text, and whether there are more.
+
+    The whole area comes first, and the municipalities without data last.
+    """
+    if table.download_only:
+        return table, [], False
+    rows = sorted(table.rows, key=lambda row: (row[0] != "", table.lacks_data(row)))[:_SHOWN_ROWS]
     return table, [list(map(printed, row)) for row in rows], len(table.rows) > len(rows)
 
 

@@ -70,6 +70,7 @@ def store_rows(run_id: int, table: str, rows: Sequence[Row]) -> None:
     if not rows:
         return
     columns = list(rows[0])
+    places_of_json = [n for n, name in enumerate(columns) if isinstance(rows[0][name], dict)]
     statement = sql.SQL("COPY {} (run_id, {}) FROM STDIN").format(
         sql.Identifier("results", table), sql.SQL(", ").join(map(sql.Identifier, columns))
     )
@@ -79,8 +80,10 @@ def store_rows(run_id: int, table: str, rows: Sequence[Row]) -> None:
         cursor.copy(statement) as copy,
     ):
         for row in rows:
-            values = (row[name] for name in columns)
-            copy.write_row([run_id, *(json.dumps(v) if isinstance(v, dict) else v for v in values)])
+            values = [row[name] for name in columns]
+            for place in places_of_json:
+                values[place] = json.dumps(values[place])
+            copy.write_row([run_id, *values])
 
 
 def with_boundaries(rows: Sequence[Row], municipalities: Sequence[Municipality]) -> list[Row]:

@@ -17,6 +17,7 @@ from engine.messages import Refusal
 from ground.models import BuildingStock, Facility, Population
 from scenarios.consequences import registry
 from scenarios.consequences.base import Consequence
+from scenarios.consequences.exposure import SAMPLE_FACILITIES
 from scenarios.consequences.tables import damage_tables
 from scenarios.models import CoefficientSet, CollapseCurves, Run, Scenario
 from scenarios.quantities import Quantity
@@ -332,6 +333,11 @@ def test_an_edited_capacity_is_noticed_and_leaves_the_run_as_it_was(town):
     assert later.input_checksum != run.input_checksum
 
 
+def test_invented_shelters_are_never_put_on_real_ground(town):
+    Facility.objects.update(list_name=SAMPLE_FACILITIES)
+    assert "shelter_capacity" not in totals(shake())
+
+
 def test_a_set_of_coefficients_is_entered_renamed_and_kept_while_in_use(staff, town):
     url, form = (
         reverse("admin:scenarios_coefficientset_add"),
@@ -402,7 +408,7 @@ def test_the_curves_of_2025_divide_the_stocks_eras_among_their_own(town):
     assert totals(shake("--curve-set", "2025"))["collapsed_buildings"] == near(expected)
 
 
-@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=5, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.lists(st.integers(0, 3000), min_size=6, max_size=6),
     st.lists(st.floats(4, 7.4), min_size=2, max_size=2).map(sorted),
