@@ -29,7 +29,7 @@ def plane_footprint(plane: Plane) -> shapely.Geometry:
 
 
 def points_footprint(points: tuple[Point, ...]) -> shapely.Geometry:
-    spots = shapely.MultiPoint([(point.lon_deg, point.lat_deg) for point in points])
+    spots = shapely.multipoints([(point.lon_deg, point.lat_deg) for point in points])
     return spots.geoms[0] if len(points) == 1 else shapely.concave_hull(spots, ratio=0.1)
 
 
