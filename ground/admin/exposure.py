@@ -23,7 +23,6 @@ from imports.formats.exposure.capacity import MOST_PEOPLE
 
 class CountsAdmin(FilesAdmin):
     change_form_template = "ground/map_form.html"
-    list_display = ("name", "mesh", "amount", "credit", "imported_at")
 
     @admin.display(description=_("total"))
     def amount(self, counts: Counts) -> str:

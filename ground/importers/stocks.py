@@ -95,9 +95,9 @@ def _with_codes(stock: Stock, file: Place, reading: Reading) -> Stock:
 def _by_class(stock: Stock) -> Message:
     """Each class with its total, so that staff can check them against their table."""
     if stock.by == CELL and stock.cells:
-        totals = np.nansum(stock.cells.values, axis=1, dtype=np.float64)
+        totals = np.nansum(stock.cells.values, axis=1, dtype=np.float64).tolist()
     else:
-        totals = np.sum([row for row in stock.zones.values() if row], axis=0)
+        totals = np.sum([row for row in stock.zones.values() if row], axis=0).tolist()
 
     def listed() -> str:
         pairs = zip(stock.classes, totals, strict=True)

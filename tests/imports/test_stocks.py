@@ -181,3 +181,8 @@ def test_takamatsus_tables_and_the_housing_survey_keep_their_totals(real_data):
     stock = BuildingStock.objects.get(name="survey")
     sums = [sum(row[part]) for _town, row in stock.zones for part in (slice(7), slice(7, None))]
     assert (stock.unit, sums) == ("dwellings", pytest.approx([7180, 2350, 11_300, 3770]))
+
+
+def test_a_list_of_schools_with_their_structures_is_no_tax_roll():
+    job = load("auto", "学校名,構造,建築年,階数,緯度,経度\n西町小学校,RC,1975,3,35,135\n")
+    assert [kind["name"] for kind in job.report["kinds"]] == ["facilities"]

@@ -15,8 +15,6 @@ from imports.formats.cell_rows import CellRows
 from imports.formats.exposure.stock import template
 from imports.formats.exposure.stock.columns import (
     ANY_LAYOUT,
-    ROLL_LAYOUT,
-    STRUCTURE,
     FoundColumns,
     find_columns,
 )
@@ -24,6 +22,7 @@ from imports.formats.exposure.stock.combine import combine
 from imports.formats.exposure.stock.districts import FINE_MESH, Districts, holds_polygons
 from imports.formats.exposure.stock.headings import unit_of
 from imports.formats.exposure.stock.margins import count_table
+from imports.formats.exposure.stock.named_columns import ROLL_LAYOUT, STRUCTURE
 from imports.formats.exposure.stock.places import Places, zone_of
 from imports.formats.exposure.stock.positions import with_empty_neighbours
 from imports.formats.exposure.stock.record import (
@@ -52,6 +51,10 @@ __all__ = ["CELL", "DISTRICT", "LAYOUTS", "MUNICIPALITY", "Stock", "read_buildin
 
 LAYOUTS = (*template.LAYOUTS, ANY_LAYOUT)
 _DIFFERENT = _("The tables have different columns. Import them apart.")
+_ONE_EACH = _(
+    "Each row was counted as one building. If a column holds their numbers, head it 棟数 or "
+    "choose it as the count."
+)
 _NOWHERE = _("Add a column that says where: lat and lon, mesh_code, district or municipality_code.")
 
 
@@ -78,7 +81,9 @@ def _template_classes(head: list[Row], found: FoundColumns | None) -> tuple[str,
 def _is_the_same_place(found: FoundColumns, by: str, own: dict[str, list[int]]) -> bool:
     """The template's KEY_CODE is a mesh code, and its municipality a code, whatever they hold."""
     if by == MUNICIPALITY:
-        return any(cell[0].isdecimal() for cell in found.samples(own[by][0]))
+        cells = found.samples(own[by][0])
+        has_districts = found.by == DISTRICT and 2 * len(set(cells)) <= len(cells)
+        return any(cell[0].isdecimal() for cell in cells) and not has_districts
     return by == DISTRICT or by == found.by
 
 
@@ -99,7 +104,9 @@ class _Tables:
 
     def read(self, sheet: Sheet) -> None:
         found = find_columns(sheet.head)
-        if classes := _template_classes(sheet.head, found):
+        # Polygons need each district's municipality and name, which the template doesn't read.
+        has_polygons = found and found.by == DISTRICT and self.districts.layers
+        if not has_polygons and (classes := _template_classes(sheet.head, found)):
             table = Table(sheet, FORMS[classes], self.reading)
             self.template.read_stock(table, classes)
             self.template_unit = unit_of(table)
@@ -120,6 +127,8 @@ class _Tables:
             if COUNT not in table.parsers:
                 unit = BUILDINGS
                 table.units[STRUCTURE] = _("each row is one building")
+                if not found.has_single_years:
+                    self.reading.warn(table.place, _ONE_EACH)
         else:
             rows = TableRows(table, found, self.places)
             rows.read()

@@ -177,6 +177,10 @@ ALIKE = {
     "28901,鉄骨造,～1970,1\n28901,RC造,～1970,2\n28901,RC造,1971～,4",
     "merged": "市町村コード,構造,1970年以前,1971年以降,総数\n"
     "28901,総数,4,6,10\n,木造,1,2,3\n,非木造,3,4,7",
+    "one column for both": "コード,区分,棟数\n28901,木造 ～1970,1\n28901,木造 1971～,2\n"
+    "28901,木造 計,3\n28901,非木造 ～1970,3\n28901,非木造 1971～,4",
+    "by use too": "コード,用途,区分,～1970,1971～\n28901,総数,木造,1,2\n28901,住宅,木造,1,1\n"
+    "28901,住宅,非木造,1,1\n28901,店舗,非木造,2,3",
     "a shared year": "コード,構造,昭和46年5月以前,昭和46年6月以降\n"
     "28901,木造,1,2\n28901,非木造,3,4",
     "wood and all": "コード,建築年,総数,木造\n28901,～1970,4,1\n28901,1971～,6,2",
@@ -249,6 +253,11 @@ def test_any_counts_are_conserved_place_by_place(rows):
     ("text", "ratio"),
     [
         ("コード,構造,棟数,床面積\n28901,木造,10,1000\n28901,木造以外,2,900", (4.5, "floor_area")),
+        (
+            "コード,表側,棟数,床面積\n28901,木造・総数,10,1000\n28901,木造・住宅,5,100\n"
+            "28901,木造以外・総数,2,400",
+            (2, "floor_area"),
+        ),
         ("コード,木造,非木造,木造居住者数,非木造居住者数\n28901,10,2,25,40", (8, "people")),
         (
             "市区町村コード,木造旧耐震,木造新耐震,非木造旧耐震,非木造新耐震,木造床面積,非木造床面積\n"
@@ -307,6 +316,11 @@ def test_a_district_finds_its_polygons(heading, district, squares):
             "コード,年度,木造,非木造\n28901,R4,1,2\n28901,R5,1,2",
             "3:年度:R5: The rows are of different",
         ),
+        (
+            "コード,木造～1980,木造平成以降,非木造\n28901,1,2,3",
+            "1:木造平成以降:: This column seems",
+        ),
+        ("コード,木造,鉄骨造,CFT造\n28901,1,2,3", "1:CFT造:: This column seems"),
         (AGES, "No structure is given"),
         (STRUCTURES, "This district has no cells"),
         ({"a.csv": ALIKE["wide"], "b.csv": ALIKE["long"]}, "counts the same places as a.csv"),
@@ -315,3 +329,10 @@ def test_a_district_finds_its_polygons(heading, district, squares):
 )
 def test_what_cannot_be_counted_is_refused_with_its_place(files, expected):
     assert expected in problems(read_buildings, files)[0]
+
+
+def test_a_district_is_not_taken_for_a_county_and_its_subtotal_counts_once():
+    text = "市区町村コード,地区,木造,非木造\n28901,小郡,6,4\n28901,北部計,6,4"
+    assert read(read_buildings, text).zones == {"28901": [6, 4]}
+    text = "KEY_CODE,木造,非木造\n289010010,5,3\n28901001001,2,1\n28901001002,3,2\n289010020,1,1"
+    assert read(read_buildings, text).zones == {"28901": [6, 4]}

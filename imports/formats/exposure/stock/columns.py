@@ -6,16 +6,27 @@ of its numbers (a wide one). So its columns can't be declared beforehand, as oth
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
-from engine.damage.eras import WOOD
+from engine.damage.eras import NONWOOD, WOOD
 from engine.messages import Refusal
 from imports.formats import header as headers
 from imports.formats import values
+from imports.formats.exposure import facilities
 from imports.formats.exposure.stock import structures, years
 from imports.formats.exposure.stock.headings import Counted, counted_under
-from imports.formats.exposure.stock.places import PLACE_COLUMNS, with_places_by_value
+from imports.formats.exposure.stock.named_columns import (
+    COLUMNS,
+    ERA_NAME,
+    STOREYS,
+    STRUCTURE,
+    USE,
+    YEAR,
+    amount_column,
+    size,
+)
+from imports.formats.exposure.stock.places import with_places_by_value
 from imports.formats.exposure.stock.record import (
     CELL,
     COUNT,
@@ -29,87 +40,13 @@ from imports.formats.exposure.stock.record import (
 from imports.formats.header import Header, Row, key_of
 from imports.formats.layout import Column, Layout, choices_in, chosen_columns
 
-STRUCTURE, YEAR, ERA_NAME, STOREYS, USE = "structure", "year", "era_name", "storeys", "use"
 _MOST_HEADER_ROWS = 6  # e-Stat's workbooks have five
 _LAST_HEADER_ROW = 40
-_AMOUNT = values.Count(0, 100_000_000)
-_SIZE = values.Count(0, 1e12)
-_SUPPRESSED = re.compile(r"[x×*.]+|秘匿?")
-_NOT_GIVEN = re.compile(r"不[詳明]|unknown|-9{3,}")
 _TELLING = re.compile(
-    r"構造|木|建築|築年|竣工|以前|耐震|wood|structure|year|era|showa|\d{4}|~|[sh]\d"
+    r"構造|木|棟|戸|count|buildings|dwellings|建築|築年|竣工|以前|耐震|wood|structure|year|era|showa|\d{4}|~|[sh]\d"
 )
-
-
-def amount(text: str, scale: float = 1) -> float | None:
-    """A number of buildings, or a share. One that is suppressed (x, * or …) is None."""
-    words = values.tidy(text).lower()
-    return None if _SUPPRESSED.fullmatch(words) else _AMOUNT(words.rstrip("%棟戸"), scale)
-
-
-def size(text: str) -> float | None:
-    """A floor area or a number of people, in any unit: only their ratio is used."""
-    words = values.tidy(text).lower()
-    if _NOT_GIVEN.fullmatch(words) or _SUPPRESSED.fullmatch(words):
-        return None
-    return _SIZE(re.sub("(m2|平米|[人名])$", "", words))
-
-
-def _storeys(text: str) -> int | None:
-    words = years.plain_words(text)
-    if _NOT_GIVEN.fullmatch(words) or words in ("0", "9999"):
-        return None
-    return structures.storeys_in(words) or values.Whole(1, 200)(words)
-
-
-def amount_column(name: str, aliases: tuple[str, ...]) -> Column:
-    return Column(
-        name, aliases, amount, counts="棟戸件", may_be_percent=True, first_alias_wins=True
-    )
-
-
-_label = partial(Column, first_alias_wins=True)
-_COLUMNS = (
-    _label(
-        STRUCTURE,
-        ("構造", "構造名", "構造名称", "主体構造", "構造種別", "構造区分", "structure_type"),
-        structures.structure,
-        fallback=r"(住宅|建物|家屋|建築物|現況|登記|主要?)?の?構造(の?種類|別)?\d*|木造?非木造?(区分|の?別)?"
-        r"|(building)?structure(type)?",
-    ),
-    _label(
-        YEAR,
-        (
-            *("建築年", "建築の時期", "建築年次", "建築年度", "建築年月日", "建築年月", "建築年代"),
-            *("築年", "年代", "year_built", "built", "era", "period"),
-        ),
-        years.year_or_era,
-        fallback=r"(住宅の)?(建築|建設|新築|竣工|築)の?(年|時期|日)[代次度月日]*(西暦|和暦|区分|別)?\d*"
-        r"|yearofconstruction|(construction|built|build)(year|date|period)",
-    ),
-    _label(ERA_NAME, ("元号", "年号", "建築元号", "建築年号", "建築年元号"), values.code),
-    amount_column(
-        COUNT,
-        ("棟数", "建物棟数", "住宅数", "戸数", "buildings", "dwellings", "件数", "value", "値"),
-    ),
-    *PLACE_COLUMNS,
-    _label(
-        FLOOR_AREA,
-        ("延床面積", "延べ床面積", "延べ面積", "延面積", "床面積", "total_floor_area"),
-        size,
-        fallback="(現況|課税|登記|合計|総)(延べ?)?床面積(合計)?|床面積の?合?計|floorarea.*",
-    ),
-    _label(PEOPLE, ("居住者数", "居住人員", "世帯人員", "人口", "residents", "occupants"), size),
-    _label(
-        STOREYS,
-        ("地上階数", "階数", "階層", "地上階", "floors", "stories", "storeys_above_ground"),
-        _storeys,
-    ),
-    _label(USE, ("用途", "建物用途", "家屋用途", "現況用途", "種類", "usage"), values.name),
-)
-_NAMED = Layout(*_COLUMNS)
-# What a refusal offers to pick from.
-ROLL_LAYOUT = Layout(*(replace(c, required=c.name in (STRUCTURE, YEAR)) for c in _COLUMNS))
+_MOST_LABEL_COLUMNS = 12  # they stand to the left of the numbers
+_NAMED = Layout(*COLUMNS)
 
 
 class FoundColumns(Layout):
@@ -122,6 +59,9 @@ class FoundColumns(Layout):
         self._candidates = _NAMED.candidates(header, self._choices)
         self.found = self._named_columns()
         self.counted = self._counting_columns()
+        if not self.is_roll:  # there, such columns only divide the rows further
+            for name in (ERA_NAME, STOREYS, USE, "lat", "lon"):
+                self.found.pop(name, None)
         own = [
             replace(
                 amount_column(name, (name,))
@@ -132,7 +72,7 @@ class FoundColumns(Layout):
             for name, counted in self.counted.items()
             if name not in (COUNT, FLOOR_AREA, PEOPLE)
         ]
-        super().__init__(*_COLUMNS, *own)
+        super().__init__(*COLUMNS, *own)
 
     def samples(self, index: int) -> list[str]:
         """A column's first values."""
@@ -151,7 +91,7 @@ class FoundColumns(Layout):
     def _named_columns(self) -> dict[str, int]:
         found = {
             column.name: self._best(column, indexes)
-            for column in _COLUMNS
+            for column in COLUMNS
             if (indexes := self._candidates.get(column.name))
         }
         for name in (STRUCTURE, YEAR, COUNT):  # these may also head a group of columns
@@ -167,8 +107,26 @@ class FoundColumns(Layout):
         if "lat" not in found or "lon" not in found:
             found = {name: index for name, index in found.items() if name not in ("lat", "lon")}
         guessed = with_places_by_value(found, self.header.headings, self.samples)
+        guessed |= self._labels_by_value(guessed)
         chosen = {name: found[name] for name in self._choices if name in found}
         return {name: i for name, i in guessed.items() if self._choices.get(name) != ""} | chosen
+
+    def _labels_by_value(self, found: dict[str, int]) -> dict[str, int]:
+        """Columns of structures or of eras under a heading such as 区分. One may hold both."""
+        labels: dict[str, int] = {}
+        for index in range(min(len(self.header.headings), _MOST_LABEL_COLUMNS)):
+            cells = set(self.samples(index))
+            is_free = index not in found.values() or index == found.get(STRUCTURE)
+            if not (is_free and cells) or any(map(headers.is_value, cells)):
+                continue
+            with suppress(Refusal):
+                if {WOOD, NONWOOD} <= {structures.structure(cell).group for cell in cells}:
+                    labels.setdefault(STRUCTURE, index)
+            with suppress(Refusal):
+                eras = set(map(years.year_or_era, cells))
+                if sum(era.is_known and not era.is_one_year for era in eras) > 1:
+                    labels.setdefault(YEAR, index)
+        return {name: index for name, index in labels.items() if name not in found}
 
     def _counting_columns(self) -> dict[str, Counted]:
         """What each column of numbers counts, by a name that it is also given in `found`."""
@@ -213,8 +171,12 @@ class FoundColumns(Layout):
         """Whether each row is a building, or some of one year, rather than a class of them."""
         if STRUCTURE not in self.found or YEAR not in self.found:
             return False
-        if self.by == POSITION or self.counted.keys().isdisjoint((COUNT, SHARE)):
-            return True
+        has_numbers = COUNT in self.counted or SHARE in self.counted
+        return self.by == POSITION or not has_numbers or self.has_single_years
+
+    @property
+    def has_single_years(self) -> bool:
+        """Whether its column of years begins with no span of them, and no total."""
         try:
             eras = list(map(years.year_or_era, self.samples(self.found[YEAR])))
         except Refusal:
@@ -293,10 +255,11 @@ class _AnyColumns(Layout):
     """Stands for every such table where `auto` compares the kinds' layouts."""
 
     def fit(self, head: Sequence[Row]) -> float:
-        return float(find_columns(head) is not None)
+        # A list of schools may give their structures and years too.
+        return float(find_columns(head) is not None and facilities.LAYOUT.fit(head) < 1)
 
     def as_found_in(self, head: Sequence[Row]) -> Layout:
         return find_columns(head) or self
 
 
-ANY_LAYOUT = _AnyColumns(*_COLUMNS)
+ANY_LAYOUT = _AnyColumns(*COLUMNS)

@@ -66,7 +66,7 @@ def _classes(structure: str, eras: set[Era], *, as_roll: bool) -> tuple[str, ...
         return tuple(name for name in ROLL_CLASSES if name.startswith(structure))
     classes = classes_between(structure, starts)
     names = [era.of(structure).name for era in eras or [UNKNOWN_ERA]]
-    is_used = division(names, classes).any(axis=0)
+    is_used = division(names, classes).sum(axis=0) > 0
     return tuple(name for name, used in zip(classes, is_used, strict=True) if used)
 
 
@@ -140,9 +140,11 @@ def _join_ages(
 
 
 def _warn_of_unknown(kinds: dict[Kind, Floats], table: TableCounts, reading: Reading) -> None:
-    has_eras = any(era.is_known for _structure, era in kinds)
+    with_eras = {structure for structure, era in kinds if era.is_known}
     no_structure = sum(v.sum() for (structure, _era), v in kinds.items() if structure == UNKNOWN)
-    no_era = sum(v.sum() for (_structure, era), v in kinds.items() if has_eras and not era.is_known)
+    no_era = sum(
+        v.sum() for (own, era), v in kinds.items() if own in with_eras and not era.is_known
+    )
     if table.counted and max(no_structure, no_era) >= 0.5:
         message = _(
             "Of unknown structure: %(structure)s; of unknown era: %(era)s. They were divided as "

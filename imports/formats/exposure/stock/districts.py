@@ -128,8 +128,9 @@ class Districts:
 
     def areas_of(self, zone: Zone, name: str = "") -> list[_Area]:
         """The polygons of a district, by its code or else its name."""
-        town, keys = zone.municipality, (zone.district, zone.municipality + zone.district, name)
-        for key in map(_key, filter(None, keys)):
+        for key in map(_key, filter(None, (zone.district, "".join(zone), name))):
+            # A census code is the whole country's, but any town may have a 本町.
+            town = "" if re.fullmatch(r"\d{9,}", key) else zone.municipality
             exact = self._named.get(key, [])
             # A code of nine digits is of the whole 町, though a part of it has no 丁目.
             found = exact + self._wider.get(key, []) if len(zone.district) == 9 else exact

@@ -5,11 +5,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from engine.damage.eras import BUILDINGS, DWELLINGS
+from engine.messages import Message as _
 from engine.messages import Refusal
 from imports.formats import values
 from imports.formats.exposure.stock.record import COUNT, FLOOR_AREA, PEOPLE, SHARE
 from imports.formats.exposure.stock.structures import Extent, Structure, structure_in
 from imports.formats.exposure.stock.years import UNKNOWN_WORD, Era, era_in, plain_words
+from imports.formats.header import is_value
 from imports.formats.table import Table
 
 SHARE_WORDS = re.compile("%|割合|比率|構成比|share|percent")
@@ -27,6 +29,8 @@ _FILLERS = re.compile(
     r"建築(の時期|時期|年[代次度]?)?|(建物の?)?構造|建物|家屋|住宅(?=総?数|$)|年[代次]?|時期|[築別の]"
     r"|[旧新]耐震(基準)?|built|year|era|structure|[千百万]?[棟戸件人]|数|[\W_]"
 )
+_LIKE_A_CLASS = re.compile("(明治|大正|昭和|平成|令和|戦[前後]|年).*以[前降後]|[^構製]造$")
+_BUILDINGS = re.compile(r"棟(数|$|[ ),、・])|\bbuildings\b(?![./])")
 _DWELLINGS = re.compile(
     r"住宅(総)?数|戸数|(^|[ (,:千百万\d])戸($|[ ),])|dwelling|住宅・?土地統計|housing[ _]survey"
 )
@@ -79,8 +83,37 @@ def unit_of(table: Table) -> str:
         [table.place.file],
     ):
         words = values.tidy(" ".join(texts)).lower()
-        if "棟" in words:
+        if _BUILDINGS.search(words):
             return BUILDINGS
         if _DWELLINGS.search(words):
             return DWELLINGS
-    return BUILDINGS
+    is_of_the_survey = any("建築の時期" in each.text for each in binding.header.headings)
+    return DWELLINGS if is_of_the_survey else BUILDINGS
+
+
+def check_for_unknown_classes(table: Table, counted: dict[str, Counted]) -> None:
+    """Refuse a column that seems to count a class but can't be placed: it would be lost."""
+    with_eras = {each.structure.group for each in counted.values() if each.structure and each.era}
+    by_index = {table.index[name]: each for name, each in counted.items()}
+    for index, heading in enumerate(table.binding.header.headings):
+        words = plain_words(heading.text)
+        if said := by_index.get(index):
+            is_vague = (
+                said.is_detail and said.measure == COUNT and not (said.era or said.is_unknown)
+            )
+            own = said.structure
+            is_lost = (
+                is_vague
+                and own
+                and own.group in with_eras
+                and not structure_in(structure_in(words)[1])[0]
+            )
+        else:
+            is_free = index not in table.index.values() and not counted_under(heading.text)
+            is_lost = is_free and _LIKE_A_CLASS.search(words) and not _NOT_A_COUNT.search(words)
+        if is_lost and is_value(table.binding.sample(index)):
+            message = _(
+                "This column seems to count buildings, but its structure or era is not known. "
+                "Head it as in 木造 昭和55年以前; or, if other columns include it, 再掲."
+            )
+            table.reading.abort(table.place.at(table.header_rows, heading.text), message)

@@ -31,9 +31,8 @@ DISTRICT_NAMES = (
     ),
     *("町字", "町字名", "大字", "大字名", "小地域", "小地域名", "town_name", "s_name"),
 )
-# A row of all places together: 合計, 県計, 市部計, 全国, or a county, whose towns have rows too.
 SUM_LABEL = re.compile("([合総小]|[都道府県]合?|[市郡]部|市町村)?計|総数|total")
-_ALL_PLACES = re.compile(rf"{SUM_LABEL.pattern}|(0{{1,6}}_?)?(全国)?|[市郡]部|.+[郡県]計?")
+_WIDER_AREA = re.compile("0{1,6}|0*全国|[市郡]部|.+[計郡県府]|.*(北海道|東京都)")
 _ANY_CODE = re.compile("(key|area|地域|標準地域)?(code|コード)")
 _ANY_AREA = re.compile(".*(市区?町村|地域区分).*|地域")
 _CODE_FIRST = re.compile(r"(\d{4,6})(?:\.0+|[_ ]*[^\d.,_ ].*)?")
@@ -41,8 +40,8 @@ _SMALL_AREA_CODE = re.compile(r"\d{8,14}")
 
 
 def is_all_places(cell: str) -> bool:
-    """Whether a place's cell marks its row as the sum of other places' rows."""
-    return bool(key_of(cell) and _ALL_PLACES.fullmatch(key_of(cell)))
+    """Whether a municipality's cell marks a sum: 合計, 全国, a prefecture or a county."""
+    return any(words.fullmatch(key_of(cell)) for words in (SUM_LABEL, _WIDER_AREA))
 
 
 def _municipality(text: str) -> str:

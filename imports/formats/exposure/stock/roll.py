@@ -19,9 +19,9 @@ from engine.messages import Message as _
 from engine.messages import Refusal
 from imports.formats import values
 from imports.formats.exposure.stock import years
-from imports.formats.exposure.stock.columns import ERA_NAME, STOREYS, STRUCTURE, USE, YEAR
 from imports.formats.exposure.stock.districts import Districts
 from imports.formats.exposure.stock.headings import unit_of
+from imports.formats.exposure.stock.named_columns import ERA_NAME, STOREYS, STRUCTURE, USE, YEAR
 from imports.formats.exposure.stock.places import DISTRICT_NAME, SUM_LABEL, Places
 from imports.formats.exposure.stock.positions import Positions
 from imports.formats.exposure.stock.record import (
@@ -236,7 +236,7 @@ class Roll:
         kinds = list(self.tally.labels)
 
         def by_label(weights: Floats) -> list[float]:
-            return np.bincount(labels, weights, len(kinds)).tolist()  # type: ignore[no-any-return]
+            return np.bincount(labels, weights, len(kinds)).tolist()
 
         for basis in columns.keys() & {PEOPLE, FLOOR_AREA}:
             sizes = columns[basis]

@@ -1,20 +1,28 @@
 """Read the rows of a table of buildings by structure and era, long or wide."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from engine.damage.eras import NONWOOD, WOOD
 from engine.messages import Message as _
 from imports.formats import header as headers
 from imports.formats import values
-from imports.formats.exposure.stock.columns import STRUCTURE, YEAR, FoundColumns
-from imports.formats.exposure.stock.headings import Counted
+from imports.formats.exposure.stock.columns import FoundColumns
+from imports.formats.exposure.stock.headings import Counted, check_for_unknown_classes
+from imports.formats.exposure.stock.named_columns import STRUCTURE, YEAR
 from imports.formats.exposure.stock.places import SUM_LABEL, Places, is_all_places
 from imports.formats.exposure.stock.record import CELL, COUNT, DISTRICT, MUNICIPALITY, SHARE
-from imports.formats.exposure.stock.structures import ALL, UNKNOWN, Structure
+from imports.formats.exposure.stock.structures import ALL, UNKNOWN, Extent, Structure
 from imports.formats.exposure.stock.tally import Tally
-from imports.formats.exposure.stock.years import ALL_ERAS, TOTAL_WORD, UNKNOWN_ERA, Era, plain_words
+from imports.formats.exposure.stock.years import (
+    ALL_ERAS,
+    TOTAL_WORD,
+    UNKNOWN_ERA,
+    Era,
+    ends_as_a_total,
+    plain_words,
+)
 from imports.formats.header import Row, is_value, key_of
 from imports.formats.reading import Place
 from imports.formats.table import Record, Table
@@ -97,6 +105,7 @@ class TableRows:
         return self.table.place.at(self.first_rows[place])
 
     def read(self) -> None:
+        check_for_unknown_classes(self.table, self.found.counted)
         for number, cells in self.table.rows():
             record = None if self._is_a_sum(cells) else self.table.parse(number, cells)
             if record and record.sound and self._has_numbers(record):
@@ -119,7 +128,9 @@ class TableRows:
         index = self.table.index[self.by]
         own = cells[index] if index < len(cells) else ""
         if values.strip(own):
-            self._in_a_sum = is_all_places(own)
+            # A district may well be called 小郡, but 北部地区計 is a subtotal.
+            is_sum = SUM_LABEL.fullmatch(key_of(own)) or key_of(own).endswith("計")
+            self._in_a_sum = is_all_places(own) if self.by == MUNICIPALITY else bool(is_sum)
         else:
             labels = [self.table.index.get(name) for name in (STRUCTURE, YEAR)]
             near = (key_of(cell) for i, cell in enumerate(cells[: index + 2]) if i not in labels)
@@ -154,7 +165,10 @@ class TableRows:
         labels = [name for name in (STRUCTURE, YEAR) if name in self.table.index]
         if not (record.require(self.by, *labels) and self._is_like_the_first_row(record)):
             return
-        if self.by == MUNICIPALITY and not labels and is_wider_area(record):
+        # In a long table, a 計 further along the row is of its structures or eras.
+        after = self.table.index[self.by] + 1
+        beside = replace(record, cells=[record.cell(after)] if after in self._others else [])
+        if self.by == MUNICIPALITY and is_wider_area(beside if labels else record):
             record.leave_out(self.by, _("Left out: it is a subtotal of other rows."))
             return
         by_cell = self.by == CELL
@@ -163,6 +177,9 @@ class TableRows:
             return
         self.first_rows.setdefault(place, record.number)
         totals = sum(bool(TOTAL_WORD.fullmatch(plain_words(record.cell(i)))) for i in self._others)
+        own = record[STRUCTURE]
+        if own and own.group != ALL and own.extent is Extent.WHOLE:  # 木造・総数 beside 木造・住宅
+            totals += ends_as_a_total(plain_words(record.text(STRUCTURE)))
         for name, counted in self.found.counted.items():
             # A blank in a class is none, but a blank total is only not given.
             is_dash = values.tidy(record.text(name)) == "-"

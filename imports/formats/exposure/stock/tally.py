@@ -46,7 +46,7 @@ class Tally(Generic[Label]):
             message = _("There are too many different eras for so many places. Group the years.")
             reading.abort(self.table.place, message)
         numbers, amounts = np.asarray(self.label_numbers), np.asarray(self.amounts)
-        sums = {}
+        sums: dict[Label, Floats] = {}
         for label, number in self.labels.items():
             own = numbers == number
             sums[label] = np.full(len(places), absent, np.float64)

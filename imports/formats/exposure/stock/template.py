@@ -10,9 +10,9 @@ from engine.messages import Message as _
 from engine.messages import Refusal
 from imports.formats import values
 from imports.formats.cell_rows import MESH_CODE, CellRows, differs_at
-from imports.formats.exposure.stock.columns import size
 from imports.formats.exposure.stock.headings import SHARE_WORDS
 from imports.formats.exposure.stock.margins import SHARE_SLACK
+from imports.formats.exposure.stock.named_columns import size
 from imports.formats.exposure.stock.places import SUM_LABEL
 from imports.formats.exposure.stock.record import (
     CELL,

@@ -67,7 +67,7 @@ _SPANS = [
         (rf"{_FIRST}(?:以[降後]|から|[~+]|-$|(?:or|and)(?:later|after|newer)|onwards?)", 0),
         (rf"{_LAST}(?:より前|未満)", -1),
         (rf"(?:before|pre|<)[_-]?{_LAST}", -1),
-        (rf"(?:after|post|>)[_-]?{_FIRST}", 1),
+        (rf"(?:after|post|(?<![a-z])>)[_-]?{_FIRST}", 1),
         (rf"(?:from|since|>=|≥)[_-]?{_FIRST}", 0),
         (rf"(?:[~-]|upto|to|until|<=|≤)_?{_LAST}", 0),
     )
@@ -101,6 +101,11 @@ def plain_words(text: str) -> str:
     """In lower case, with no spaces, and without the numbers that e-Stat puts first (01_)."""
     words = re.sub(r"(^|\s)\d{1,3}_", "", values.tidy(text[:200]).lower())
     return re.sub(r"\s", "", words).replace("〜", "~")
+
+
+def ends_as_a_total(words: str) -> bool:
+    """Whether some `plain_words` are a total's: 住宅総数(不詳を含む), or 木造・総数."""
+    return bool(re.search(f"({TOTAL_WORD.pattern})$", re.sub(r"\(.*\)", "", words)))
 
 
 def _with_era_letters(words: str) -> str:
@@ -165,9 +170,9 @@ def era_in(words: str) -> tuple[Era | None, str]:
 def year_or_era(text: str) -> Era:
     """A cell's year or date, span of years, 不詳 or 総数."""
     words = plain_words(text)
-    if TOTAL_WORD.fullmatch(re.sub(r"\(.*\)", "", words)):
-        return ALL_ERAS
     lettered = _with_era_letters(words)
+    if ends_as_a_total(words) and not re.search(_YEAR, lettered):
+        return ALL_ERAS
     if _NO_YEAR.fullmatch(words) or (UNKNOWN_WORD.search(words) and not re.search(_YEAR, lettered)):
         return UNKNOWN_ERA
     if date := _DATE.fullmatch(lettered):
