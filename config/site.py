@@ -25,7 +25,14 @@ _MENU = (
     (_("2. Compute and read"), ("scenarios.Scenario", "scenarios.Run", "scenarios.SavedQuery")),
     (
         _("3. Compare with observations"),
-        ("stations.Earthquake", "stations.Station", "stations.Observation", "stations.Record"),
+        (
+            "stations.Earthquake",
+            "stations.Station",
+            "stations.Observation",
+            "stations.Record",
+            "scenarios.Validation",
+            "scenarios.LearnedCalibration",
+        ),
     ),
     (
         _("For specialists"),

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from engine.arrays import Floats, Ints
 from engine.procedures import SCATTER
+from engine.spread import Spread
 from imports.formats import values
 from scenarios.consequences import outlook_tables, registry
 from scenarios.consequences.base import Consequence, DamageTable, ShakenCells, TableOptions
@@ -46,8 +47,8 @@ def _intensity_at(
     """So many standard deviations from the median; None if the shaking has no known scatter."""
     if "sigma_log10" not in cells.arrays:
         return None if assumed is None else cells["intensity"] + np.float32(sigmas * assumed)
-    scatter, relation = SCATTER.chosen(run.frozen.procedures), run.frozen.method.intensity_relation
-    return scatter.intensity_at(relation, sigmas, cells["pgv"], cells["sigma_log10"])
+    spread = Spread(SCATTER.chosen(run.frozen.procedures), run.frozen.method)
+    return spread.intensity_at(sigmas, cells["pgv"], cells["sigma_log10"], cells["intensity"])
 
 
 def _losses(run: Run, chain: Sequence[Consequence], cells: ShakenCells) -> Values:

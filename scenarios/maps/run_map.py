@@ -1,6 +1,7 @@
 """The data behind a run's map."""
 
 from dataclasses import astuple
+from math import nan
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,8 @@ from engine.jma import intensity_class, reported_intensity
 from engine.mesh import MESHES
 from engine.procedures import SCATTER
 from engine.sources import Source
+from engine.spread import Spread
 from ground.labels import CLASS_LABELS
-from scenarios.consequences import registry
 from scenarios.maps.layers import DEFAULT_REACH, layers_of, reach_label, scatter_of
 from scenarios.maps.sources import frozen_shapes
 from scenarios.models import Run
@@ -45,20 +46,18 @@ def chance_text(probability: float) -> str:
     return "< 1" if percent < 1 else "> 99" if percent > 99 else f"{percent:.0f}"
 
 
-def class_range(run: Run, pgv_cm_s: float, sigma_log10: float) -> str:
+def class_range(run: Run, pgv_cm_s: float, sigma_log10: float, intensity: float = nan) -> str:
     """The classes at one standard deviation below and above the median."""
-    scatter, relation = SCATTER.chosen(run.frozen.procedures), run.frozen.method.intensity_relation
-    median = np.array(pgv_cm_s), np.array(sigma_log10)
-    return range_text(
-        *(float(scatter.intensity_at(relation, sigmas, *median)) for sigmas in (-1, 1))
-    )
+    spread = Spread(SCATTER.chosen(run.frozen.procedures), run.frozen.method)
+    median = np.array([pgv_cm_s, sigma_log10, intensity])
+    return range_text(*(float(spread.intensity_at(sigmas, *median)) for sigmas in (-1, 1)))
 
 
-def chance(run: Run, name: str, pgv_cm_s: float, sigma_log10: float) -> str:
+def chance(run: Run, name: str, pgv_cm_s: float, sigma_log10: float, intensity: float = nan) -> str:
     """The chance of the named class or a higher one, in percent."""
-    scatter, relation = SCATTER.chosen(run.frozen.procedures), run.frozen.method.intensity_relation
-    median = np.array(pgv_cm_s), np.array(sigma_log10)
-    return chance_text(float(scatter.probability_of_reaching(relation, name, *median)))
+    spread = Spread(SCATTER.chosen(run.frozen.procedures), run.frozen.method)
+    median = np.array([pgv_cm_s, sigma_log10, intensity])
+    return chance_text(float(spread.probability_of_reaching(name, *median)))
 
 
 def _intensity_rows(run: Run, cell: dict[str, float], reach: str) -> list[tuple[str, str]]:
@@ -72,7 +71,7 @@ def _intensity_rows(run: Run, cell: dict[str, float], reach: str) -> list[tuple[
     }
     rows = [(_("Intensity"), shaking)]
     if "sigma_log10" in cell and scatter_of(run):
-        median = cell["pgv"], cell["sigma_log10"]
+        median = cell["pgv"], cell["sigma_log10"], cell["intensity"]
         rows += [
             (_("±1σ range"), class_range(run, *median)),
             (reach_label(reach), chance(run, reach, *median)),
@@ -138,8 +137,6 @@ def describe_cell(
     if not cell:
         return outside_area()
     municipality = read.municipality_names(run.pk).get(int(cell["municipality"]), "—")
-    consequences = registry.of_finished(run, [each.name for each in quantities])
-    keyed = cell | {"key": int(keys[0])}
     return {
         "extent": astuple(mesh.extent(keys)),
         "rows": [
@@ -147,7 +144,6 @@ def describe_cell(
             (_("Municipality"), municipality),
             *_intensity_rows(run, cell, reach),
             *(each.described(cell[each.name]) for each in quantities if each.name != "intensity"),
-            *(row for each in consequences for row in each.describe_cell(run, keyed)),
         ],
     }
 

@@ -3,6 +3,7 @@ from scenarios.models.case import SourceCase
 from scenarios.models.coefficients import CoefficientSet
 from scenarios.models.curves import CollapseCurves
 from scenarios.models.fault import Fault, FaultPlane, Rupture
+from scenarios.models.learned import LearnedCalibration, Validation
 from scenarios.models.reports_login import ReportsLogin
 from scenarios.models.run import Run
 from scenarios.models.run_jobs import Export, RunComment, Verification
@@ -18,6 +19,7 @@ __all__ = [
     "Fault",
     "FaultPlane",
     "FittedAmplification",
+    "LearnedCalibration",
     "ReportsLogin",
     "Run",
     "RunComment",
@@ -27,5 +29,6 @@ __all__ = [
     "ShakingBlock",
     "ShakingMap",
     "SourceCase",
+    "Validation",
     "Verification",
 ]

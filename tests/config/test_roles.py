@@ -9,6 +9,7 @@ import pytest
 from django.apps import apps
 from django.contrib import admin
 from django.contrib.auth.models import User
+from django.core.management import call_command
 from django.db import connection, transaction
 from django.test import Client, RequestFactory
 from django.urls import reverse
@@ -51,6 +52,7 @@ API_MODELS = {
     "survey-analyses": "analysis",
     "source-cases": "sourcecase",
     "velocity-models": "velocitymodel",
+    "learned-calibrations": "learnedcalibration",
 }
 # What a viewer may send besides a list's actions: it reads, or concerns their account or download.
 VIEWERS_POSTS = re.compile(
@@ -94,6 +96,8 @@ def urls():
     load("population", made_up.CENSUS)
     CollapseCurves.objects.create(name="own", curves=[[6, 0.5]] * 6)
     run = observed_run()
+    call_command("calibrate", name="one", stdout=io.StringIO())
+    call_command("validate", stdout=io.StringIO())
     load("records", made_up.knet(), "TST0012001020304.NS")
     perform_export(start_export(run, "csv", other, "en"))
     MapSettings.objects.get_or_create(pk=1)  # or the first visitor to its page would make it
