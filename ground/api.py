@@ -35,7 +35,17 @@ ENDPOINTS = {
         layers=LayerSerializer(many=True),
     ),
     "boreholes": listing(
-        Borehole, "file_name", "lat_deg", "lon_deg", "depth_m", "avs30_m_s", "avs30_basis", "log"
+        Borehole,
+        "file_name",
+        "lat_deg",
+        "lon_deg",
+        "depth_m",
+        "avs30_m_s",
+        "avs30_basis",
+        "log",
+        "water_m",
+        "entered_water_m",
+        "is_sample",
     ),
     "building-stocks": listing(
         BuildingStock,

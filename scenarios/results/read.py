@@ -56,7 +56,9 @@ def cell_blocks(
         part for name in columns for part in (DERIVED[name][1] if name in DERIVED else [name])
     ]
     in_block = {n: "place" if n == "place" else column_of(n) for n in stored}
-    types = {c: _TYPES.get(c, np.float32) for c in in_block.values() if c} or {"place": np.int32}
+    types = {c: _TYPES.get(c, np.float32) for c in in_block.values() if c}
+    if not all(in_block.values()) or not types:
+        types.setdefault("place", np.int32)  # for its length
     others = {
         name: dict(read_blocks(_OTHERS, owner, {"value": np.float32}, blocks, ("quantity", name)))
         for name, column in in_block.items()
@@ -64,7 +66,10 @@ def cell_blocks(
     }
     for block, arrays in read_blocks(_BLOCKS, owner, types, blocks):
         by_column = dict(zip(types, arrays, strict=True))
-        found = {n: by_column[c] if c else others[n][block][0] for n, c in in_block.items()}
+        found = {name: by_column[column] for name, column in in_block.items() if column}
+        for name, by_block in others.items():
+            unknown = [np.full(len(by_column["place"]), np.nan, np.float32)]
+            found[name] = by_block.get(block, unknown)[0]
         for name in DERIVED.keys() & set(columns):
             derive, parts = DERIVED[name]
             found[name] = derive(*(found[part] for part in parts))

@@ -52,6 +52,7 @@ cell_block = sa.Table(
 )
 
 # Every quantity that has no column in cell_block. Its array is parallel to that block's `place`.
+# A block in which it is unknown throughout needs no row.
 cell_quantity = sa.Table(
     "cell_quantity",
     metadata,

@@ -52,7 +52,8 @@ def store_cells(run_id: int, mesh: Mesh, keys: Ints, values: Values) -> dict[str
         for name in others:
             column = stored[name].astype(np.float32, copy=False)
             for block, part in parts:
-                yield [run, name, np.int32(block), column[part]]
+                if not np.isnan(column[part]).all():
+                    yield [run, name, np.int32(block), column[part]]
 
     digests = ArrayDigests()
 
