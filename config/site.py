@@ -39,6 +39,7 @@ _MENU = (
         (
             *("scenarios.SourceCase", "ground.VelocityModel", "ground.Borehole", "stations.Survey"),
             *("scenarios.Calibration", "scenarios.FittedAmplification", "scenarios.CollapseCurves"),
+            "scenarios.CoefficientSet",
         ),
     ),
     (_("Administration"), ("imports.Change", "ground.MapSettings", "auth.User", "backup")),

@@ -1,4 +1,4 @@
-"""Write a backup. Rows go in COPY's binary form: printing every float took most of the time."""
+"""Write a backup. Rows go in COPY's binary form, which is quicker than its text."""
 
 import errno
 import json
@@ -7,6 +7,7 @@ import shutil
 import time
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -16,9 +17,10 @@ import zstandard
 from django.conf import settings
 from django.utils import timezone
 from psycopg import sql
+from psycopg.abc import Buffer
 from psycopg.rows import dict_row
 
-from config.backups import archive
+from config.backups import archive, rows
 from config.backups.definitions import definitions
 from config.version import VERSION
 from core.drafts import draft_of
@@ -71,28 +73,20 @@ def _manifest(database: psycopg.Connection[Any]) -> dict[str, Any]:
     }
 
 
-def _write_table(
-    database: psycopg.Connection[Any],
-    table: dict[str, Any],
-    backup: zipfile.ZipFile,
-    check: Callable[[], None],
-) -> dict[str, Any]:
-    """It returns the table's entry in the manifest."""
-    member = f"tables/{quote(table['name'], safe='')}.zst"
-    compressor = zstandard.ZstdCompressor(level=1, write_checksum=True)
-    statement = f"COPY {table['name']} ({table['columns']}) TO STDOUT (FORMAT {table['format']})"
-    cursor, checked_at = database.cursor(), 0.0
+def _write_member(
+    backup: zipfile.ZipFile, member: str, data: Iterator[Buffer], check: Callable[[], None]
+) -> None:
+    compressor = zstandard.ZstdCompressor(level=1, write_checksum=True, threads=2)
+    checked_at = 0.0
     with (
         backup.open(member, "w", force_zip64=True) as stream,
         compressor.stream_writer(stream, closefd=False) as compressed,
-        cursor.copy(statement) as copy,
     ):
-        for row in copy:
-            compressed.write(row)
+        for chunk in data:
+            compressed.write(chunk)
             if time.monotonic() - checked_at > _CHECK_INTERVAL_S:
                 check()
                 checked_at = time.monotonic()
-    return table | {"member": member, "rows": cursor.rowcount}
 
 
 def _last_steps(database: psycopg.Connection[Any]) -> Iterator[str]:
@@ -107,6 +101,7 @@ def _last_steps(database: psycopg.Connection[Any]) -> Iterator[str]:
 def _write(backup: zipfile.ZipFile, check: Callable[[], None]) -> None:
     schemas = list(archive.SCHEMAS)
     with archive.connect() as database:
+        has_stored_bytes = rows.allow_stored_bytes(database)
         database.execute("BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY; SET search_path = ''")
         [snapshot] = _column(database, "SELECT pg_export_snapshot()")
         server_version = database.info.server_version // 10_000
@@ -116,7 +111,14 @@ def _write(backup: zipfile.ZipFile, check: Callable[[], None]) -> None:
         tables = database.cursor(row_factory=dict_row).execute(_TABLES, [schemas]).fetchall()
         for table in tables:  # or one that is emptied or rewritten meanwhile would seem empty
             database.execute(f"LOCK {table['name']} IN ACCESS SHARE MODE")
-        manifest["tables"] = [_write_table(database, table, backup, check) for table in tables]
+        cursor = database.cursor()
+        for table in tables:
+            table["member"] = f"tables/{quote(table['name'], safe='')}.zst"
+            # Closed at once if it is abandoned: until then it holds the connection.
+            with closing(rows.copied(cursor, table, has_stored_bytes)) as data:
+                _write_member(backup, table["member"], data, check)
+            table["rows"] = cursor.rowcount
+        manifest["tables"] = tables
         after += "".join(_last_steps(database)).encode()
     texts = {archive.BEFORE: before, archive.AFTER: after}
     for name, text in (texts | {archive.MANIFEST: json.dumps(manifest, indent=1).encode()}).items():

@@ -19,7 +19,15 @@ from config import roles
 from engine.survey.settings import Settings
 from ground.models import MapSettings
 from scenarios.exports.jobs import perform_export, start_export
-from scenarios.models import CollapseCurves, Export, Fault, Run, SavedQuery, SourceCase
+from scenarios.models import (
+    CoefficientSet,
+    CollapseCurves,
+    Export,
+    Fault,
+    Run,
+    SavedQuery,
+    SourceCase,
+)
 from scenarios.runs.verify import start_verification
 from stations.models import Survey
 from stations.surveys.processing import create_analysis, perform_analysis
@@ -94,6 +102,7 @@ def urls():
     for kind in ("buildings", "boreholes", "facilities"):
         load(kind, getattr(made_up, kind.upper()))
     load("population", made_up.CENSUS)
+    CoefficientSet.objects.create(name="own")
     CollapseCurves.objects.create(name="own", curves=[[6, 0.5]] * 6)
     run = observed_run()
     call_command("calibrate", name="one", stdout=io.StringIO())

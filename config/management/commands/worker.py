@@ -12,6 +12,8 @@ from core import jobs
 from core.models import Job
 from scenarios.runs.compute import warm_up
 
+logger = queues.logger  # programs of the first release know it by this name
+
 
 def _end_with_parent() -> None:
     sys.stdin.read()
