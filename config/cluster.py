@@ -3,12 +3,9 @@
 import hashlib
 import json
 import os
-import pwd
 import re
 import shutil
 import stat
-import subprocess
-import sys
 import time
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -16,6 +13,7 @@ from typing import Any
 
 import psycopg
 
+from config.cluster_owner import make_private, owner_of, run_as_owner
 from config.home import locked
 from config.postgres import OLDEST_VERSION, installations
 from core.full_disk import DATABASE_RESERVE_BYTES, FULL_DISK
@@ -154,37 +152,15 @@ class Cluster:
             facts = self._run("pg_controldata", "{folder}/data")
         return not re.search(r"cluster state: +shut down$", facts, re.MULTILINE)
 
-    def _account(self) -> tuple[int, int]:
-        """The user and group of the server. PostgreSQL refuses to run as root."""
-        if os.geteuid() != 0:
-            return os.geteuid(), os.getegid()
-        if self.folder.exists() and (status := self.folder.stat()).st_uid != 0:
-            return status.st_uid, status.st_gid
-        try:
-            account = pwd.getpwnam("postgres")
-        except KeyError:
-            raise Refusal(
-                _("PostgreSQL can't run as root, and there is no postgres user. Use another user.")
-            ) from None
-        return account.pw_uid, account.pw_gid
-
     def _check_socket_folder(self) -> None:
         """Anybody can make a folder in /tmp, and could pose as the database in it."""
         if self.socket_folder == self.folder or not os.path.lexists(self.socket_folder):
             return
         status = self.socket_folder.lstat()
-        if status.st_uid != self._account()[0] or status.st_mode != stat.S_IFDIR | 0o700:
+        if status.st_uid != owner_of(self.folder)[0] or status.st_mode != stat.S_IFDIR | 0o700:
             raise Refusal(
                 _("%(path)s is not this user's private folder. Remove it.", path=self.socket_folder)
             )
-
-    def _make_private(self, folder: Path) -> None:
-        user, group = self._account()
-        folder.mkdir(mode=0o700, exist_ok=True)
-        if folder.stat().st_uid != user:  # new, or copied here by root
-            for path in (folder, *folder.rglob("*")):
-                os.lchown(path, user, group)
-        folder.chmod(0o700)
 
     def programs(self) -> Path:
         """The folder of the programs of its own version, or of the newest for a new cluster."""
@@ -210,28 +186,7 @@ class Cluster:
 
     def _run(self, program: str, *arguments: str) -> str:
         """Run a PostgreSQL program as the server's user; {folder} is the cluster's folder."""
-        user, group = self._account()
-        descriptor = os.open(self.folder, os.O_RDONLY)
-        # The postgres user can't walk through /root, or any parent of mode 700, but it can follow
-        # a descriptor that root opened for it. That path is also short and needs no quoting.
-        folder = f"/proc/self/fd/{descriptor}" if sys.platform == "linux" else str(self.folder)
-        as_user: dict[str, Any] = {"user": user, "group": group, "extra_groups": []}
-        try:
-            result = subprocess.run(
-                [self.programs() / program, *(a.replace("{folder}", folder) for a in arguments)],
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                text=True,
-                errors="replace",
-                check=False,
-                cwd="/",
-                env={"PATH": os.defpath, "LC_ALL": "C"},
-                pass_fds=[descriptor],
-                start_new_session=True,  # Ctrl-C in the terminal must not reach the server
-                **(as_user if os.geteuid() == 0 else {}),
-            )
-        finally:
-            os.close(descriptor)
+        result = run_as_owner(self.folder, self.programs() / program, *arguments)
         if result.returncode:
             if shutil.disk_usage(self.folder).free < DATABASE_RESERVE_BYTES:
                 raise Refusal(FULL_DISK)
@@ -260,7 +215,7 @@ class Cluster:
             (self.folder / "adopted").rename(self.folder / "data")
             return
         self.programs()
-        self._make_private(self.folder)
+        make_private(self.folder, owner_of(self.folder))
         # Built under another name, so that an interrupted attempt is never taken for a cluster.
         draft = self.folder / "draft"
         shutil.rmtree(draft, ignore_errors=True)
@@ -288,8 +243,8 @@ class Cluster:
         path = self.folder / "data" / "pg_hba.conf"
         if path.read_text() != rules:  # on a full disk, writing it again could leave it empty
             path.write_text(rules)
-        self._make_private(self.folder)
-        self._make_private(self.socket_folder)
+        make_private(self.folder, owner_of(self.folder))
+        make_private(self.socket_folder, owner_of(self.folder))
         sockets = "{folder}" if self.socket_folder == self.folder else str(self.socket_folder)
         self._run(
             "pg_ctl",
