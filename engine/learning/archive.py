@@ -96,5 +96,7 @@ def folds_of(events: Sequence[Event], most: int) -> list[list[Event]]:
         if earlier.size:
             sequence[index] = sequence[earlier[0]]
     turn = np.unique(sequence, return_inverse=True)[1] if sequence.any() else np.arange(len(events))
-    folds = [[events[i] for i in np.flatnonzero(turn % most == fold)] for fold in range(most)]
+    folds = [
+        [events[i] for i in np.flatnonzero(turn % most == fold).tolist()] for fold in range(most)
+    ]
     return [fold for fold in folds if 0 < len(fold) < len(events)]

@@ -80,7 +80,9 @@ class Fit:
         table, sigmas, places_km = self._table, self.sigmas, self._sites.places_km
         rows = np.arange(len(table.site))
         of_event = sparse.csr_array((np.ones(len(rows)), (rows, table.event)))
-        self._design = design = sparse.hstack([trends[table.site], of_event], format="csr")
+        self._design = design = sparse.hstack(
+            [sparse.csr_array(trends[table.site]), of_event], format="csr"
+        )
         averaging = sparse.csr_array((1 / self.counts[table.site], (table.site, rows)))
         self._mean_design = means = (averaging @ design).toarray()
 

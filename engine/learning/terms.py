@@ -19,6 +19,7 @@ from engine.tectonics import centre_of
 
 KEY = "learned-1"
 FIELD_RANGE_KM, SOURCE_RANGE_KM = 25.0, 100.0
+_FIELD_REACH_KM = 11 * FIELD_RANGE_KM  # a station further away adds about a millionth
 SAME_SITE_KM = 0.25
 _SAME_GROUND = 0.01  # of AVS30
 # The field is summed at nodes about 2 km apart, and is bilinear between them.
@@ -111,11 +112,12 @@ class LearnedTerms:
 
     def _field_at_nodes(self, rows: Ints, cols: Ints) -> Floats:
         nodes_km = site_places_km(rows / _NODES_PER_DEG_LAT, cols / _NODES_PER_DEG_LON)
-        weights, field = self.field_weights.astype(np.float32), np.empty(len(rows), np.float32)
-        for part in chunks(len(rows), 64):
-            field[part] = (
-                correlations(nodes_km[part], self.sites.places_km, FIELD_RANGE_KM) @ weights
-            )
+        sites_km, field = self.sites.places_km, np.empty(len(rows), np.float32)
+        for part in chunks(len(rows), 256):
+            in_box_km = np.clip(sites_km, nodes_km[part].min(axis=0), nodes_km[part].max(axis=0))
+            near = np.linalg.norm(sites_km - in_box_km, axis=1) < _FIELD_REACH_KM
+            shares = correlations(nodes_km[part], sites_km[near], FIELD_RANGE_KM)
+            field[part] = shares @ self.field_weights[near].astype(np.float32)
         return field
 
     def field(self, lat_deg: Floats, lon_deg: Floats) -> Floats:

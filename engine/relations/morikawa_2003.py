@@ -28,8 +28,8 @@ class _Form:
         if region is DeepRegion.SOUTH_WEST:
             front_km = np.minimum(SOUTH_WEST_FRONT.seaward_km(lat, lon), _FULL_FROM_FRONT_KM)
             return self.per_front_km * below_km * front_km
-        position = np.array([[centre.lat_deg], [centre.lon_deg]], lat.dtype)
-        offset_km = geocentric_km(lat, lon) - geocentric_km(*position, centre.depth_km)
+        centre_lat, centre_lon = np.array([[centre.lat_deg], [centre.lon_deg]], lat.dtype)
+        offset_km = geocentric_km(lat, lon) - geocentric_km(centre_lat, centre_lon, centre.depth_km)
         hypocentral_km = np.maximum(np.linalg.norm(offset_km, axis=0), 1)
         far = np.maximum(self.far_slope * np.log10(hypocentral_km / _FAR_KM) + self.far_constant, 0)
         if below_km <= 0:

@@ -3,6 +3,7 @@
 from scenarios.admin import (
     calibration,
     case,
+    coefficients,
     curves,
     earthquake,
     fault,
@@ -17,6 +18,7 @@ from scenarios.admin import (
 __all__ = [
     "calibration",
     "case",
+    "coefficients",
     "curves",
     "earthquake",
     "fault",

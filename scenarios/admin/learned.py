@@ -22,7 +22,7 @@ from scenarios.forms.learned import LearnedCalibrationForm, ValidationForm
 from scenarios.maps.calibration_map import calibration_map, calibration_scale, field_values
 from scenarios.models.learned import ArchiveJob, LearnedCalibration, Validation
 from scenarios.pages.scores import earthquake_table, score_context
-from scenarios.shaking.calibrated import calibration_fact, weak_shaking_caution
+from scenarios.shaking.calibrated import calibration_fact, standing_warnings
 
 _STATION_HEADINGS = {
     "code": _("Station code"),
@@ -38,6 +38,10 @@ _STATION_HEADINGS = {
 
 def _figure(value: float | None) -> str | None:
     return None if value is None else f"{value:.2f}"
+
+
+def _warnings(calibration: LearnedCalibration) -> list[str]:
+    return [translate(w.message) for w in standing_warnings(calibration.about, calibration.terms)]
 
 
 class ArchiveJobAdmin(JobAdmin):
@@ -132,8 +136,9 @@ class ValidationAdmin(ArchiveJobAdmin):
     def object_page(self, request: HttpRequest, obj: Validation) -> HttpResponse:
         if not (calibration := obj.calibration):
             return self.show(request, obj, [])
-        caution = translate(weak_shaking_caution(calibration.about).message)
-        return self.show(request, obj, [(_("Learned calibration"), calibration)], caution=caution)
+        return self.show(
+            request, obj, [(_("Learned calibration"), calibration)], warnings=_warnings(calibration)
+        )
 
 
 @admin.register(LearnedCalibration)
@@ -185,7 +190,7 @@ class LearnedCalibrationAdmin(ArchiveJobAdmin):
             request,
             obj,
             facts,
-            caution=translate(weak_shaking_caution(obj.about).message),
+            warnings=_warnings(obj),
             map=calibration_map(obj, with_stations="stations" in request.GET),
             scenario_query=urlencode({name: value for name, value in query.items() if value}),
         )

@@ -27,7 +27,7 @@ class ArchiveJobSerializer(JobSerializer):
         return check_earthquakes(codes)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        self.Meta.model(**attrs).clean()
+        self.context["view"].model(**attrs).clean()
         return attrs
 
 

@@ -37,6 +37,7 @@ def _about(
         "score_at_places": figures and figures["at_places"]["score"],
         "score_uncalibrated": figures and figures["uncalibrated"]["score"],
         "strong_rms": figures and figures["strong_observed"]["rms"],
+        "strong_rms_uncalibrated": figures and figures["uncalibrated"]["strong_observed"]["rms"],
     }
 
 

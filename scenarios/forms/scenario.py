@@ -144,7 +144,8 @@ class ScenarioForm(forms.ModelForm[Scenario]):
         )
         fields["sites"] = parsed_field(Scenario, "sites", parse_sites)
         fields["sites"].widget = forms.Textarea({"rows": 4, "cols": 60})
-        fields["curves"].empty_label = _("Cabinet Office (2005)")
+        fields["curves"].empty_label = _("The published curves chosen above")
+        fields["population"].queryset = fields["population"].queryset.filter(is_daytime=False)
         fields |= {name: parsed_field(Scenario, name, parse) for name, parse in NUMBERS.items()}
         for name in ("attenuation", "amplification", "intensity", "deep"):
             fields[name].choices = [("", _("As in the method")), *list(fields[name].choices)[1:]]

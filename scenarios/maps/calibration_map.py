@@ -21,7 +21,7 @@ _MOST_POINTS_AT_FIRST = 1_000  # more would hide the correction beneath them
 
 
 def calibration_scale() -> Scale:
-    assert CALIBRATION.scale
+    assert isinstance(CALIBRATION.scale, Scale)
     return replace(CALIBRATION.scale, title=CALIBRATION.label)
 
 

@@ -31,6 +31,7 @@ class About(TypedDict):
     score_at_places: float | None
     score_uncalibrated: float | None
     strong_rms: float | None
+    strong_rms_uncalibrated: float | None
 
 
 class ArchiveJob(Job, MethodChoice):

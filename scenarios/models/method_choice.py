@@ -82,7 +82,7 @@ class MethodChoice(models.Model):
     def method_text(self) -> str:
         """The preset and each part that replaces one of its own, in words."""
         method, preset = self.method(), PRESETS[self.preset]
-        parts = [labels.PRESET_LABELS[self.preset], self.fitted_amplification]
+        parts: list[object] = [labels.PRESET_LABELS[self.preset], self.fitted_amplification]
         for name in ("attenuation", "amplification", "intensity", "deep"):
             if getattr(self, name) and getattr(method, name) != getattr(preset, name):
                 label = getattr(self._meta.get_field(name), "verbose_name", name)

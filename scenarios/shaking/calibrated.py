@@ -14,6 +14,8 @@ from scenarios.models import Run
 from scenarios.models.learned import LearnedCalibration
 from scenarios.snapshot import FrozenCalibration
 
+_NOTABLE_SLOPE = 0.2  # a quarter of the standard amplification's
+
 
 def freeze_calibration(calibration_id: int) -> FrozenCalibration:
     """What a snapshot keeps of a calibration."""
@@ -21,7 +23,7 @@ def freeze_calibration(calibration_id: int) -> FrozenCalibration:
     return {"name": stored["name"], "terms": stored["terms"], "about": stored["about"]}
 
 
-def weak_shaking_caution(about: dict[str, Any]) -> Caution:
+def standing_warnings(about: dict[str, Any], terms: dict[str, Any]) -> Iterator[Caution]:
     """What must be said wherever a calibration is shown or used."""
     message = _(
         "The calibration was learned from earthquakes of up to Mw %(mw)s, and %(strong)s of its "
@@ -31,7 +33,15 @@ def weak_shaking_caution(about: dict[str, Any]) -> Caution:
         strong=f"{about['strong_observations']:,}",
         count=f"{about['observations']:,}",
     )
-    return Caution("calibration_weak_shaking", message)
+    yield Caution("calibration_weak_shaking", message)
+    if terms["slope"] > _NOTABLE_SLOPE:
+        message = _(
+            "The calibration narrows the difference between soft and hard ground (its slope on "
+            "log AVS30 is +%(slope)s). Stations whose positions are rough cause this too, and the "
+            "map then understates soft ground.",
+            slope=f"{terms['slope']:.2f}",
+        )
+        yield Caution("calibration_flattens", message)
 
 
 def _medians_only(method: Method) -> Method:
@@ -44,7 +54,7 @@ def calibration_warnings(run: Run) -> Iterator[Caution]:
     if not run.frozen.calibration:
         return
     about = run.frozen.calibration["about"]
-    yield weak_shaking_caution(about)
+    yield from standing_warnings(about, run.frozen.calibration["terms"])
     then, now = _medians_only(Method.from_json(about["method"])), _medians_only(run.frozen.method)
     if then != now:
         only_depth = replace(then, deep=now.deep) == now and now.deep == DeepRegion.NONE
@@ -87,5 +97,9 @@ def calibration_fact(calibration: FrozenCalibration) -> str:
     )
     text = f"{text} {error % about}"
     if about["strong_rms"] is not None:
-        text += " " + gettext("Where 5 Lower or above was observed: %(strong_rms).2f.") % about
+        strong = gettext(
+            "Where 5 Lower or above was observed: %(strong_rms).2f, against "
+            "%(strong_rms_uncalibrated).2f without it."
+        )
+        text += " " + strong % about
     return text

@@ -10,7 +10,7 @@ from imports.formats import values
 from scenarios.comparison.learning import perform_calibration
 from scenarios.management.method_options import add_archive_options, archive_fields, report_of
 from scenarios.models.learned import LearnedCalibration
-from scenarios.shaking.calibrated import weak_shaking_caution
+from scenarios.shaking.calibrated import standing_warnings
 
 
 class Command(BaseCommand):
@@ -28,4 +28,5 @@ class Command(BaseCommand):
             raise CommandError(_("Give the calibration a name."))
         job = LearnedCalibration(name=name, **archive_fields(options))
         self.stdout.write(report_of(job, perform_calibration))
-        say(_("Warning: %(text)s") % {"text": translate(weak_shaking_caution(job.about).message)})
+        for warning in standing_warnings(job.about, job.terms):
+            say(_("Warning: %(text)s") % {"text": translate(warning.message)})

@@ -191,7 +191,9 @@ class Command(BaseCommand):
             parser.add_argument(f"--{name}", metavar="NAME", help="default: the newest")
         for name in ("buildings", "population"):
             parser.add_argument(f"--without-{name}", action="store_true", help="use none at all")
-        parser.add_argument("--curves", metavar="NAME", help="default: the Cabinet Office's")
+        parser.add_argument(
+            "--curves", metavar="NAME", help="the office's own; default: those of --curve-set"
+        )
         parser.add_argument(
             "--damage", action=BooleanOptionalAction, default=True, help="estimate it (default)"
         )
