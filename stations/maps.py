@@ -96,6 +96,12 @@ def observed_map(earthquake: Earthquake) -> dict[str, Any]:
     )
     scale, url = INTENSITY if by_intensity else PGV, _link("observation")
 
+    def value(observation: Observation) -> float | None:
+        return _intensity_to_colour(observation) if by_intensity else observation.pgv_cm_s
+
+    # The last is drawn on top, so a station without the value covers none that has it.
+    observations.sort(key=lambda each: (value(each) is not None, value(each) or 0))
+
     def point(observation: Observation) -> dict[str, Any]:
         rows = [
             (_("Station"), str(observation.station)),
@@ -104,12 +110,9 @@ def observed_map(earthquake: Earthquake) -> dict[str, Any]:
             (_("Instrumental intensity"), intensity_figure(observation.intensity)),
             (_("Intensity class"), class_label(observation)),
         ]
-        colour = scale.colour(
-            _intensity_to_colour(observation) if by_intensity else observation.pgv_cm_s
-        )
         return {
             "at": observation.position,
-            "colour": colour,
+            "colour": scale.colour(value(observation)),
             "rows": rows,
             "url": url.format(observation.pk),
         }

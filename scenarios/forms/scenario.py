@@ -150,6 +150,7 @@ class ScenarioForm(forms.ModelForm[Scenario]):
         for name in ("attenuation", "amplification", "intensity", "deep"):
             fields[name].choices = [("", _("As in the method")), *list(fields[name].choices)[1:]]
         fields["calibration"].empty_label = _("No correction")
+        fields["calibration"].widget.can_add_related = False  # learning one is a job, not a pop-up
         self._prepare_method()
 
         area = self.instance.area()

@@ -37,7 +37,7 @@ class About(TypedDict):
 class ArchiveJob(Job, MethodChoice):
     """Work with one method on the stored earthquakes. It never changes once it has ended."""
 
-    earthquakes = models.JSONField(_("earthquakes"), default=list, blank=True)  # codes; none is all
+    earthquakes = models.JSONField(_("earthquakes"), default=list, blank=True)  # codes, or all
     ground = models.ForeignKey(
         GroundModel, models.SET_NULL, "+", null=True, blank=True, verbose_name=_("ground model")
     )
