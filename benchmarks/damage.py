@@ -44,7 +44,8 @@ def time_each() -> None:
     scenarios = [make(with_damage=False)]
     for name, stock in stocks.items():
         store_stock(stored := BuildingStock(name=name), stock)
-        scenarios.append(make(buildings=stored))
+        scenarios.append(make(buildings=stored, settings={"damage_scope": "collapse"}))
+    scenarios.append(make(buildings=stored))
     warm_up()
     times_s = [
         [seconds(partial(perform_run, create_run(each))) for each in scenarios] for _ in range(7)
@@ -72,11 +73,15 @@ def measure() -> Iterator[Figure]:
             "municipalities", made_up.collection(made_up.feature("28901", "市", *_BOX))
         )
         installation.load("faults", made_up.FAULT)
-        plain_s, *others_s = json.loads(
+        plain_s, *others_s, all_s = json.loads(
             installation.python("from benchmarks.damage import time_each; time_each()")
         )
     yield Figure("without damage", plain_s, "s")
     for name, damage_s in zip(("cell", "municipality"), others_s, strict=True):
         yield Figure(
-            f"with buildings by {name}, {damage_s:.2f} s", damage_s / plain_s, "×", at_most=2
+            f"collapse, with buildings by {name}, {damage_s:.2f} s",
+            damage_s / plain_s,
+            "×",
+            at_most=2,
         )
+    yield Figure(f"every loss, by municipality, {all_s:.2f} s", all_s / plain_s, "×")

@@ -47,11 +47,15 @@ class _Cases:
 
     def retrofit_of(self, loss: RunQuantity, place: int) -> list[float | None]:
         now, after = (float(each[loss.name][place]) for each in (self.totals[MEDIAN], self.after))
-        return list(map(loss.shown, (now, after, abs(now - after))))
+        reduction = loss.shown(now - after)  # half collapse may grow, as fewer collapse totally
+        return [loss.shown(now), loss.shown(after), 0 if reduction == 0 else reduction]
 
 
 def _summary_note(run: Run, has_range: bool, quantities: list[RunQuantity]) -> str:
+    hour = registry.settings_of(run, "collapse")["hour"]
     sentences = [
+        _("For an earthquake at %(hour)s. Places without data add nothing to a total.")
+        % {"hour": hour},
         _(
             "At ±1σ every cell shakes that much less, or more, at once. The error of the curves "
             "and the coefficients comes on top of that."
@@ -60,7 +64,7 @@ def _summary_note(run: Run, has_range: bool, quantities: list[RunQuantity]) -> s
         else _(
             "This shaking has no σ of its own, so there is no range. To get one, enter a σ in a "
             "set of damage coefficients."
-        )
+        ),
     ]
     if run.is_maximum:
         sentences.append(

@@ -249,6 +249,8 @@ def test_retrofitting_gives_what_the_newer_stock_would(town):
         assert after == pytest.approx(newer[label][1], abs=0.11), label
         assert reduction == pytest.approx(now - after, abs=1.01)
     assert effect["Places lacking after a day"] == [933, 0, 933]
+    load_map(7.0)  # where houses that no longer collapse do so by half
+    assert table(shake(), "retrofit-all")["Half-collapsed buildings"][2] < 0
 
 
 def test_the_range_is_the_estimate_at_one_sigma_less_and_more(town):
