@@ -58,6 +58,10 @@ _HAS_LZ4 = (
     "SELECT FROM pg_settings WHERE name = 'default_toast_compression' AND 'lz4' = ANY(enumvals)"
 )
 _LZ4 = re.compile(rb"^(ALTER TABLE .*) SET COMPRESSION lz4;$", re.MULTILINE)
+# A column's options only tune the planner, and some servers add ones that no other knows.
+_COLUMN_OPTIONS = re.compile(
+    rb"^ALTER TABLE .* ALTER COLUMN .* SET \((?!(n_distinct\w*=[^,]*(, )?)+\);).*\);$", re.MULTILINE
+)
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, zstandard.ZstdError),
     *(KeyError, TypeError, ValueError, EOFError),
@@ -85,16 +89,20 @@ def _steps(backup: zipfile.ZipFile) -> Iterable[archive.Step]:
     return archive.steps(backup, manifest)
 
 
+def _suited(sql: bytes, has_lz4: bool) -> bytes:
+    """The SQL, without what this server might not know."""
+    if not has_lz4:  # store as the migrations do there: the other compressor is too slow
+        sql = _LZ4.sub(rb"\1 SET STORAGE EXTERNAL;", sql)
+    return _COLUMN_OPTIONS.sub(b"", sql)
+
+
 def _load(database: psycopg.Connection[Any], steps: Iterable[archive.Step]) -> None:
     cursor = database.cursor()
-    has_lz4 = cursor.execute(_HAS_LZ4).rowcount
+    has_lz4 = bool(cursor.execute(_HAS_LZ4).rowcount)
     cursor.execute(_CLEAR + _SESSION)
     for step in steps:
         if step.data is None:
-            # Without lz4, store as the migrations do there: the other compressor is too slow.
-            cursor.execute(
-                step.sql if has_lz4 else _LZ4.sub(rb"\1 SET STORAGE EXTERNAL;", step.sql)
-            )
+            cursor.execute(_suited(step.sql, has_lz4))
             continue
         with cursor.copy(step.sql) as copy:
             for chunk in step.data:

@@ -16,6 +16,7 @@ from config import backups
 from config.cluster import Cluster
 from config.postgres import installations
 from engine.messages import Refusal
+from tests import made_up
 from tests.config import other_postgres
 from tests.config.offices import contents, contents_of, fill
 from tests.release import pinned
@@ -112,6 +113,24 @@ def test_a_backup_restores_on_an_older_server(
         assert restored.execute(sequence).fetchone() == (1, True)
     assert len(found["reports.cell_result"]) == 960
     assert found == contents_of(office)
+
+
+def test_a_column_option_that_only_another_server_knows_is_left_out(servers, programs, tmp_path):
+    """Debian 13's PostgreSQL 17.12 has such a one, which the pg_dump of 18.6 writes out."""
+    with using(servers[OWN], programs[OWN]):
+        backups.back_up(path := tmp_path / "backup.zip")
+        with zipfile.ZipFile(path) as archive:
+            members = {name: archive.read(name) for name in archive.namelist()}
+        for column, option in (("id", "pg_attver=40532144"), ("name", "n_distinct=3")):
+            line = f"ALTER TABLE ONLY public.auth_group ALTER COLUMN {column} SET ({option});\n"
+            members["before.sql"] += line.encode()
+        path.write_bytes(made_up.zipped(members))
+        backups.restore(path)
+    with servers[OWN].connect() as restored:
+        options = (
+            "SELECT unnest(attoptions) FROM pg_attribute WHERE attrelid = 'auth_group'::regclass"
+        )
+        assert restored.execute(options).fetchall() == [("n_distinct=3",)]
 
 
 def test_the_releases_backup_restores_on_the_newest_server(servers, programs):
