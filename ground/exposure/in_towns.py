@@ -1,4 +1,4 @@
-"""Find the cell of a run that takes the buildings at each point, keeping them in their town.
+"""Find the cell of a run that takes each small cell's buildings, keeping them in their town.
 
 A cell belongs to the municipality that holds its centre. So the cell over a building on the coast
 may be in no run, and one on a border may be the neighbour's. Such a building goes to the nearest
@@ -12,26 +12,27 @@ import shapely
 from django.contrib.gis.db.models.functions import AsWKB
 
 from engine.arrays import Floats, Ints, Mask
-from engine.mesh import MESHES, Box, look_up
+from engine.mesh import Box, Mesh, look_up
 from ground.areas import NO_MUNICIPALITY, AreaCells
 from ground.geometry import box_polygon
 from ground.models import Municipality
 
 NO_CELL = -1
-# A point is the centre of a 50 m cell, so its building may be half that cell's diagonal away.
-_REACH_DEG = 0.00038
 
 
-def _towns_at(lat_deg: Floats, lon_deg: Floats) -> Ints:
+def _towns_at(cells: AreaCells, lat_deg: Floats, lon_deg: Floats, furthest_deg: float) -> Ints:
     """The code of the municipality at each point, or of one within reach of it."""
     codes = np.full(len(lat_deg), NO_MUNICIPALITY)
-    extent = box_polygon(Box.around(lat_deg, lon_deg)).buffer(_REACH_DEG)
+    extent = box_polygon(Box.around(lat_deg, lon_deg)).buffer(furthest_deg)
     near = Municipality.objects.filter(boundary__bboverlaps=extent).order_by("is_sample", "code")
     towns = [
         (int(code), shapely.from_wkb(bytes(wkb)))
         for code, wkb in near.values_list("code", AsWKB("boundary"))
     ]
-    for reach_deg, (code, boundary) in product((0, _REACH_DEG), towns):
+    # Where boundaries from two sources overlap, the run's own towns have the land.
+    in_area = {int(town.code) for town in cells.towns}
+    towns.sort(key=lambda town: town[0] not in in_area)
+    for reach_deg, (code, boundary) in product((0, furthest_deg), towns):
         shapely.prepare(boundary)
         west, south, east, north = np.add(boundary.bounds, np.array([-1, -1, 1, 1]) * reach_deg)
         in_box = (lon_deg >= west) & (lon_deg <= east) & (lat_deg >= south) & (lat_deg <= north)
@@ -66,17 +67,20 @@ def _nearest(cells: AreaCells, among: Ints, lat_deg: Floats, lon_deg: Floats) ->
     return among[tree.query(np.column_stack([lat_deg, lon_deg]) * scale)[1]]
 
 
-def cells_for(cells: AreaCells, box: Box | None, lat_deg: Floats, lon_deg: Floats) -> Ints:
-    """For the centres of some 50 m cells, the index among a run's cells, or NO_CELL."""
+def cells_for(cells: AreaCells, box: Box | None, source: Mesh, keys: Ints) -> Ints:
+    """For some cells no larger than a run's, the index of the run's that takes each, or NO_CELL."""
+    lat_deg, lon_deg = source.centres(keys)
     index, found = look_up(cells.mesh.keys_at(lat_deg, lon_deg), cells.keys)
     index[~found] = NO_CELL
     # Where the area cuts a town, what lies outside the area's cells stays outside.
     in_doubt = ~found & (not cells.towns_cut)
-    if cells.mesh != MESHES["50m"]:
+    if cells.mesh != source:
         in_doubt[found] = _on_a_border(cells, index[found])
     if not (doubtful := np.flatnonzero(in_doubt)).size:
         return index
-    towns = _towns_at(lat_deg[doubtful], lon_deg[doubtful])
+    # A building may be half its cell's diagonal from the centre, which may be offshore.
+    furthest_deg = float(np.hypot(0.5 / source.rows_per_deg, 0.5 / source.cols_per_deg))
+    towns = _towns_at(cells, lat_deg[doubtful], lon_deg[doubtful], furthest_deg)
     is_astray = ~found[doubtful] | (cells.municipality[index[doubtful]] != towns)
     for town in set(towns[is_astray].tolist()) - {NO_MUNICIPALITY}:
         strays = doubtful[is_astray & (towns == town)]

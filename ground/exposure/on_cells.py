@@ -9,6 +9,7 @@ import numpy as np
 from core.array_columns import Array
 from engine.arrays import Floats, Ints, Mask
 from engine.cells import Cells
+from engine.damage.collapse import FOUR_CLASSES, SIX_CLASSES
 from engine.damage.spread import spread_block, zone_shares
 from engine.mesh import MESHES, Box, Mesh, blocks_touching, look_up
 from engine.regrid import resample_block
@@ -99,30 +100,35 @@ def _over_zones(stock: BuildingStock, zone: Ints, people: Floats, land: Mask) ->
     return amounts
 
 
-def _gathered(
-    points: Ints, amounts: Iterable[Floats], target: Target, cells: AreaCells
-) -> tuple[Placed, Ints]:
-    """Each kind's amounts in 50 m cells, added up in a run's; and the cell that each went to."""
-    index = cells_for(cells, target.box, *FINE_MESH.centres(points))
+def _gathered(source: Cells, amounts: Iterable[Floats], target: Target, cells: AreaCells) -> Placed:
+    """Each kind's amounts in some cells no larger than a run's, added up in the run's."""
+    index = cells_for(cells, target.box, source.mesh, source.keys)
     taken = index != NO_CELL
-    is_beyond = ~taken & FINE_MESH.inside(points, target.box) if target.box else np.zeros(0, int)
-    rows, beyond = [], 0.0
+    is_beyond = ~taken & (source.mesh.inside(source.keys, target.box) if target.box else False)
+    reached = index[taken]
+    sums, beyond = [], 0.0
     for own in amounts:
-        rows.append(np.bincount(index[taken], own[taken], len(cells.keys)).astype(np.float32))
+        sums.append(np.bincount(reached, own[taken], len(cells.keys)).astype(np.float32))
         beyond += float(own[is_beyond].sum())
-    return Placed(np.array(rows), beyond), index[taken]
+    placed = Placed(np.array(sums), beyond)
+    placed.amounts[:, np.bincount(reached, minlength=len(cells.keys)) == 0] = np.nan
+    return placed
 
 
-def _by_position(stock: BuildingStock, target: Target, cells: AreaCells) -> Placed:
-    """A roll lists every building, so the rest of a 1 km cell that it reaches has none."""
+def _by_cell(stock: BuildingStock, target: Target, cells: AreaCells) -> Placed:
+    # A stock in the template's classes is spread by area alone, as it was in earlier runs.
+    is_of_template = tuple(stock.classes) in (SIX_CLASSES, FOUR_CLASSES)
+    if is_of_template or not stock.counted or MESHES[stock.mesh].side < cells.mesh.side:
+        return target.counts(stock, len(stock.classes))
     extent = astuple(cells.mesh.extent(cells.keys))
     around = Box(*np.add(extent, np.array([-1, -1, 1, 1]) * _MARGIN_DEG))
     if not (buildings := all_cells(stock, blocks_touching(around))):
         return Placed(np.full((len(stock.classes), len(cells.keys)), np.nan, np.float32))
-    placed, reached = _gathered(buildings.keys, buildings.values, target, cells)
-    kilometres = MESHES["1km"].keys_at(*cells.mesh.centres(cells.keys))
-    is_reached = np.bincount(reached, minlength=len(cells.keys)) > 0
-    placed.amounts[:, ~np.isin(kilometres, kilometres[is_reached])] = np.nan
+    placed = _gathered(buildings, buildings.values, target, cells)
+    if stock.by_position:  # a roll lists every building, so the rest of each 1 km cell has none
+        kilometres = MESHES["1km"].keys_at(*cells.mesh.centres(cells.keys))
+        is_empty = np.isnan(placed.amounts[0])
+        placed.amounts[:, is_empty & np.isin(kilometres, kilometres[~is_empty])] = 0
     return placed
 
 
@@ -149,9 +155,7 @@ def _by_polygons(
     if cover.max() > 1 and cells.mesh.side > COARSE_MESH.side:  # too few to fill each finer cell
         summed = np.array([np.bincount(index, own) for own in amounts], np.float32)
         return target.fill(COARSE_MESH, Cells(COARSE_MESH, coarse, summed).blocks(), len(summed))
-    placed, reached = _gathered(pieces.keys, amounts, target, cells)
-    placed.amounts[:, np.bincount(reached, minlength=len(cells.keys)) == 0] = np.nan
-    return placed
+    return _gathered(pieces, amounts, target, cells)
 
 
 def _by_district(
@@ -205,10 +209,8 @@ def place(
     people = target.counts(population) if population else None
     if not stock:
         return people, None
-    if stock.by_position:
-        return people, _by_position(stock, target, cells)
     if stock.by == CELL:
-        return people, target.counts(stock, len(stock.classes))
+        return people, _by_cell(stock, target, cells)
     if stock.by == DISTRICT:
         return people, _by_district(stock, population, target, cells)
     weights = people.amounts[0] if people else None

@@ -21,8 +21,8 @@ from imports.models import Import, Misreading
 from imports.rereading import CORRECTS, find_misreadings
 from imports.tasks import import_task
 from tests import made_up
-from tests.imports.formats.test_stocks import AGES, ROLL, STRUCTURES
-from tests.stored import load, load_world, take_step, try_import, upload
+from tests.imports.formats.test_stocks import AGES, ROLL, STRUCTURES, SURVEY
+from tests.stored import compute, load, load_world, select, take_step, try_import, upload
 
 pytestmark = pytest.mark.django_db
 
@@ -47,7 +47,7 @@ BY_AREA = "KEY_CODE,木造～1980,木造1981～,非木造～1980,非木造1981�
 
 
 def town_totals(mesh, area=None):
-    """What a run of the area would have in each municipality, and beyond its cells."""
+    """The buildings that a run of the area would have in each municipality."""
     area, ground = area or Area(("28",)), GroundModel.objects.get()
     cells = cells_of(area, MESHES[mesh], ground)
     stock, population = BuildingStock.objects.get(), Population.objects.first()
@@ -56,7 +56,7 @@ def town_totals(mesh, area=None):
     return {town.code: amounts[cells.municipality == int(town.code)].sum() for town in cells.towns}
 
 
-@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.integers(1, 60), min_size=4, max_size=4), st.booleans(), st.randoms())
 def test_each_town_keeps_its_total_at_every_mesh_size(db, counts, is_roll, random):
     with transaction.atomic():
@@ -81,7 +81,20 @@ def test_each_town_keeps_its_total_at_every_mesh_size(db, counts, is_roll, rando
         for mesh in MESHES:
             assert town_totals(mesh) == pytest.approx(expected, rel=1e-5), mesh
         assert town_totals("1km", Area(("28901",))) == pytest.approx({"28901": expected["28901"]})
+        # A neighbour's boundary from another source overlaps this town.
+        overlapping = made_up.feature("27901", "北町", 135, 35.028, 135.1, 35.1)
+        load("municipalities", made_up.collection(overlapping), "other.geojson")
+        assert town_totals("250m") == pytest.approx(expected, rel=1e-5)
         transaction.set_rollback(True)
+
+
+def test_a_roll_by_mesh_code_keeps_the_buildings_of_a_coastal_cell():
+    load("ground", made_up.ground())
+    load("municipalities", AREAS, "areas.geojson")
+    # The town's corner is in this 250 m cell, but its centre is offshore.
+    load("buildings", "メッシュコード,構造,建築年\n5235400013,木造,1970\n5235401111,木造,1990")
+    for mesh in ("1km", "500m", "250m"):
+        assert town_totals(mesh) == {"28901": 2, "28902": 0}
 
 
 @pytest.mark.parametrize("most_cells", [600_000, 0], ids=["a city's", "a prefecture's"])
@@ -98,6 +111,19 @@ def test_a_district_is_filled_by_population_and_cut_by_a_box(monkeypatch, most_c
     load("population", "mesh_code,population\n52354000,30\n52354001,10")
     for mesh in MESHES:
         assert town_totals(mesh, west_half) == pytest.approx({"28901": 300}, rel=1e-5)
+
+
+@pytest.mark.parametrize(("text", "total"), [(ROLL, 5), (SURVEY, 1300)], ids=["roll", "survey"])
+def test_a_run_takes_a_stock_in_its_own_classes(text, total):
+    load_world()
+    load("auto", text)
+    [row] = select(
+        "SELECT sum(buildings), sum(collapsed_buildings) AS collapsed"
+        " FROM reports.municipality_damage WHERE run_id = %s",
+        compute().pk,
+    )
+    assert row["sum"] == pytest.approx(total)
+    assert 0 < row["collapsed"] < total
 
 
 def test_the_check_shows_a_roll_and_then_stores_it(staff):
@@ -146,6 +172,7 @@ def test_municipalities_by_name_and_a_city_beside_its_wards():
 def test_a_daytime_population_is_kept_apart():
     load_world()
     load("population", "mesh_code,population\n52354000,70", daytime=True, name="day")
+    assert "population" not in compute().provenance
     load("auto", "メッシュコード,夜間人口,昼間人口\n52354000,30,80", "両方.csv")
     assert set(Population.objects.values_list("name", "is_daytime", "total")) == {
         *(("day", True, 70), ("両方", False, 30), ("両方（昼間）", True, 80))

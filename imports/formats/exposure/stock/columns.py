@@ -37,6 +37,7 @@ from imports.formats.exposure.stock.record import (
     POSITION,
     SHARE,
 )
+from imports.formats.exposure.stock.structures import Extent
 from imports.formats.header import Header, Row, key_of
 from imports.formats.layout import Column, Layout, choices_in, chosen_columns
 
@@ -214,8 +215,18 @@ class FoundColumns(Layout):
 
 
 def _japanese(counted: Counted) -> str:
+    """What the check shows that a column was read as."""
     measure = {SHARE: "割合", FLOOR_AREA: "床面積", PEOPLE: "居住者数"}.get(counted.measure)
-    words = (counted.structure, counted.era, counted.is_unknown and "不詳", measure)
+    is_part = counted.is_detail or (
+        counted.structure and counted.structure.extent is not Extent.WHOLE
+    )
+    words = (
+        counted.structure,
+        is_part and "の内訳",
+        counted.era,
+        counted.is_unknown and "不詳",
+        measure,
+    )
     return " ".join(str(word) for word in words if word)
 
 

@@ -68,21 +68,24 @@ COLUMNS = (
         r"|yearofconstruction|(construction|built|build)(year|date|period)",
     ),
     _label(ERA_NAME, ("元号", "年号", "建築元号", "建築年号", "建築年元号"), values.code),
-    amount_column(
-        COUNT,
-        (
-            "棟数",
-            "建物棟数",
-            "住宅数",
-            "戸数",
-            "buildings",
-            "dwellings",
-            "件数",
-            "棟",
-            "数",
-            "value",
-            "値",
+    replace(
+        amount_column(
+            COUNT,
+            (
+                "棟数",
+                "建物棟数",
+                "住宅数",
+                "戸数",
+                "buildings",
+                "dwellings",
+                "件数",
+                "棟",
+                "数",
+                "value",
+                "値",
+            ),
         ),
+        japanese="棟数または戸数",
     ),
     *PLACE_COLUMNS,
     _label(

@@ -64,7 +64,7 @@ PLACE_COLUMNS = (
         required=False,
         aliases=tuple(each for each in MESH_CODE.aliases if not _ANY_CODE.fullmatch(key_of(each))),
     ),
-    _label(DISTRICT, DISTRICT_CODES + DISTRICT_NAMES, values.code),
+    replace(_label(DISTRICT, DISTRICT_CODES + DISTRICT_NAMES, values.code), japanese="地区"),
     _label(DISTRICT_NAME, DISTRICT_NAMES, values.code),
     _label(
         MUNICIPALITY,
