@@ -32,6 +32,7 @@ function addGsiTiles(map) {
   const { listUrl, shoreline, shorelineMaxZoom } = config.gsiCredits;
   const link = Object.assign(element("a", config.text.gsi), { href: listUrl, target: "_blank", rel: "noopener" });
   L.tileLayer(config.gsiUrl, { attribution: link.outerHTML, minNativeZoom: 5 }).addTo(map);
+  map.attributionControl.getContainer().style.marginLeft = "120px"; // room for the scale
   function creditShoreline() {
     map.attributionControl.removeAttribution(shoreline);
     // Between two zoom levels, Leaflet shows the nearer one's tiles.
