@@ -1,4 +1,4 @@
-"""Read the backups of release 1, which hold an archive in pg_dump's custom format.
+"""Read the backups of the first release, which hold an archive in pg_dump's custom format.
 
 pg_restore refuses an archive from a later version than its own, and writes SQL that an earlier
 server refuses. So the archive is read here: versions 1.14 (PostgreSQL 14 and 15), 1.15 (16) and
@@ -49,7 +49,7 @@ class _Dump:
         self.version = (major, minor)
         if magic != b"PGDMP" or layout != _CUSTOM_FORMAT or self.version < (1, 14):
             raise ValueError("not a custom archive")
-        # Release 1 asked for gzip. A pg_dump that was built without it compressed nothing.
+        # That release asked for gzip. A pg_dump that was built without it compressed nothing.
         self.is_compressed = bool(self._bytes(1)[0] if self.version >= (1, 15) else self._int())
         for _field in range(_TIME_FIELDS):
             self._int()
