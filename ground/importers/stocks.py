@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePosixPath
+from typing import Any
 
 import numpy as np
 from django.utils.functional import lazy
@@ -94,6 +95,7 @@ def _with_codes(stock: Stock, file: Place, reading: Reading) -> Stock:
 
 def _by_class(stock: Stock) -> Message:
     """Each class with its total, so that staff can check them against their table."""
+    totals: Any
     if stock.by == CELL and stock.cells:
         totals = np.nansum(stock.cells.values, axis=1, dtype=np.float64).tolist()
     else:
