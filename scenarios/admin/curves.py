@@ -13,7 +13,6 @@ from core.pages import PagesAdmin
 from engine.damage.collapse import ROWS
 from engine.damage.curves import CURVES_2005, PUBLISHED_CURVES, CurveSet
 from ground.labels import building_label
-from scenarios.admin import coefficients  # noqa: F401  (importing it registers its admin)
 from scenarios.forms.curves import YEAR_FIELDS, classes_typed, curves_form, row_of
 from scenarios.models import CollapseCurves
 
