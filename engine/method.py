@@ -90,9 +90,10 @@ class Method:
     def intensity_relation(self) -> IntensityRelation:
         """What turns PGV into intensity, or a change of one into that of the other.
 
-        If the intensity is BY_SOURCE, ask `for_source` first.
+        For BY_SOURCE this is the formula of shallow sources, so ask `for_source` first.
         """
-        return INTENSITY_RELATIONS[SHALLOW_FORMULA if self.has_own_intensity else self.intensity]
+        is_formula = self.intensity not in (BY_SOURCE, OWN_INTENSITY)
+        return INTENSITY_RELATIONS[self.intensity if is_formula else SHALLOW_FORMULA]
 
     def mw_used(self, mw: float) -> float:
         return min(mw, MW_CAP) if self.cap_mw else mw

@@ -272,7 +272,8 @@ def test_the_api_learns_scores_and_chooses(archive, staff):
     assert post("validations", calibration=learned["id"]).status_code == 400  # it is not ready
     tasks.calibrate_task(learned["id"])
     terms = staff.get(f"/api/v1/learned-calibrations/{learned['id']}/stations/").json()["results"]
-    assert terms[0]["term_log10"] - terms[-1]["term_log10"] == pytest.approx(log10(4), abs=0.05)
+    # S0 shook four times as much as the last, but its own part is drawn towards zero.
+    assert log10(3) < terms[0]["term_log10"] - terms[-1]["term_log10"] < log10(4)
     tasks.validate_task(job := post("validations", calibration=learned["id"]).json()["id"])
     assert staff.get(f"/api/v1/validations/{job}/").json()["report"]["score"] < 0.15
     assert post("validations", preset="hybrid").status_code == 400
