@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from benchmarks.measuring import Figure, best_seconds, command_cost, seconds
-from benchmarks.release import lacks_data, side_by_side
+from benchmarks.release import lacks_data, settle, side_by_side
 from tests.installation import Installation
 
 _KOCHI_CITY = 33.5597, 133.5311
@@ -17,8 +17,9 @@ _PREFECTURES = (
 
 
 def _run_cost(installation: Installation, *options: str) -> tuple[float, float]:
-    installation.query("CHECKPOINT")  # so that it writes nothing of the last run's
-    return command_cost(installation, "run_scenario", *options)
+    cost = command_cost(installation, "run_scenario", *options)
+    settle(installation)
+    return cost
 
 
 def _bare_copy_s(installation: Installation, run_id: int) -> float:

@@ -69,6 +69,12 @@ def _import_national(installation: Installation) -> None:
     installation.add_administrator()
 
 
+def settle(installation: Installation) -> None:
+    """Write out what the last work left in memory, so that it slows no later measurement."""
+    installation.query("CHECKPOINT")
+    os.sync()
+
+
 @contextmanager
 def national_installation(of_release: bool = False) -> Iterator[Installation]:
     """A home of its own with national ground, boundaries and faults, a population, and Tohoku."""
@@ -79,12 +85,17 @@ def national_installation(of_release: bool = False) -> Iterator[Installation]:
         original.mkdir(parents=True)
         with Installation(original, **program) as installation:
             _import_national(installation)
+            installation.query("ANALYZE")
         (original / "ready").touch()
     with (
         tempfile.TemporaryDirectory() as folder,
         Installation(shutil.copytree(original, Path(folder, "home")), **program) as installation,
     ):
-        installation.run("sql", "SELECT 1")  # starts the database
+        installation.run("run_scenario", "--source", "F007901", "--area", "37201", "--dry-run")
+        # Or one home's upkeep would take a core from whatever is being measured in the other.
+        installation.query("ALTER SYSTEM SET autovacuum = off")
+        installation.query("SELECT pg_reload_conf()")
+        settle(installation)
         yield installation
 
 

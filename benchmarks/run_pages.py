@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.measuring import Figure
-from benchmarks.release import lacks_data, side_by_side
+from benchmarks.release import lacks_data, settle, side_by_side
 from tests.browsing import signed_in
 from tests.installation import Installation
 
@@ -63,6 +63,8 @@ def _all_at_once_s(url: str, paths: list[str], cookies: str) -> float:
 def _times_s(installation: Installation, browser: Browser) -> dict[str, float]:
     for options in (*_RUNS.values(), _KOCHI, ("--area", "37", "--source", "F007901")):
         installation.run("run_scenario", *options)
+    installation.run("worker", "--until-empty")  # it prepares the page of a large run
+    settle(installation)
     times_s = {}
     with installation.serve("serve", "--no-worker") as site:
         _open(browser, site.url, 5)  # another run's page, so that the site has loaded its code

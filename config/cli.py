@@ -132,6 +132,7 @@ def main() -> None:
     try:
         _answer(sys.argv[1:])
         sys.stdout.flush()
+        gc.freeze()  # or Python would search all that is left for garbage as it ends
     except Refusal as refusal:
         _fail(refusal.message.render(translation.gettext))
     except (OperationalError, InterfaceError, psycopg.OperationalError) as error:

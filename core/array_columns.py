@@ -7,6 +7,7 @@ NULLs (unknown is NaN) that is a fixed stride, which numpy fills and reads witho
 import struct
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from functools import cache
 from typing import Any
 
@@ -16,16 +17,18 @@ from django.db import connection
 from numpy.typing import DTypeLike, NDArray
 from psycopg import sql
 
+from core.stored_arrays import ELEMENT_OIDS, inlet_to, may_send_stored_forms, stored_form
 from engine.cells import Cells
 from engine.mesh import Mesh
 
 Array = NDArray[Any]
-Field = Array | np.integer[Any] | str
+Field = Array | np.integer[Any] | str | None
 
-_ELEMENT_OIDS = {np.dtype(np.int16): 21, np.dtype(np.int32): 23, np.dtype(np.float32): 700}
 _HEADER_BYTES = 20
 _COPY_OPENING = b"PGCOPY\n\xff\r\n\x00" + bytes(8)
 _COPY_CLOSING = b"\xff\xff"
+_NULL_LENGTH = -1
+_LENGTH_4 = np.uint64(4 << 32)
 _SEND_BYTES = 2 << 20
 
 
@@ -34,7 +37,7 @@ def _wire_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
     return np.dtype([("length", ">i4"), ("value", dtype.newbyteorder(">"))])
 
 
-def _encode(value: Field) -> bytes:
+def _encode(value: Array | np.integer[Any] | str) -> bytes:
     """A field's bytes, without the length that goes before them."""
     if isinstance(value, str):
         return value.encode()
@@ -42,13 +45,18 @@ def _encode(value: Field) -> bytes:
         return int(value).to_bytes(value.itemsize, signed=True)
     if value.ndim == 2:  # for a bytea: half the bytes of an array, and nothing to parse
         return value.astype("<f4", copy=False).tobytes()
-    elements = np.empty(len(value), _wire_type(value.dtype))
-    elements["length"], elements["value"] = value.itemsize, value
+    if value.itemsize == 4:  # a length and a value then make one word, which is quicker to fill
+        elements = np.add(value.view(np.uint32), _LENGTH_4, dtype=np.uint64).astype(">u8")
+    else:
+        elements = np.empty(len(value), _wire_type(value.dtype))
+        elements["length"], elements["value"] = value.itemsize, value
     # One dimension, no NULLs, the type, the count, and the first index.
-    return struct.pack(">5i", 1, 0, _ELEMENT_OIDS[value.dtype], len(value), 1) + elements.data
+    return struct.pack(">5i", 1, 0, ELEMENT_OIDS[value.dtype], len(value), 1) + elements.data
 
 
-def _decode(data: bytes, dtype: DTypeLike) -> Array:
+def _decode(data: bytes | None, dtype: DTypeLike) -> Array:
+    if data is None:
+        return np.empty(0, np.float32)
     if dtype is bytes:
         return np.frombuffer(data, "<f4")
     return np.frombuffer(data, _wire_type(np.dtype(dtype)), offset=_HEADER_BYTES)["value"].astype(
@@ -62,40 +70,62 @@ def binary_cursor() -> psycopg.Cursor[Any]:
     return psycopg.Cursor(connection.connection)
 
 
+def _encoded_rows(
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Field]],
+    on_array: Callable[[str, bytes], None] | None,
+    as_stored: bool,
+) -> Iterator[bytearray]:
+    """The body of a binary COPY, in parts."""
+    pending = bytearray()
+    for row in rows:
+        pending += struct.pack(">h", len(row))
+        for column, value in zip(columns, row, strict=True):
+            encoded = b"" if value is None else _encode(value)
+            if on_array and (value is None or isinstance(value, np.ndarray)):
+                on_array(column, encoded)
+            if as_stored and isinstance(value, np.ndarray) and value.ndim == 1:
+                encoded = stored_form(value)
+            pending += struct.pack(">i", _NULL_LENGTH if value is None else len(encoded))
+            pending += encoded
+        if len(pending) > _SEND_BYTES:
+            yield pending
+            pending = bytearray()
+    yield pending
+
+
 def copy_rows(
     table: Sequence[str],
     columns: Sequence[str],
     rows: Iterable[Sequence[Field]],
     on_array: Callable[[str, bytes], None] | None = None,
+    *,
+    is_large: bool = False,
 ) -> None:
     """COPY into (schema, table). Each value's numpy type must be that of its column.
 
     `on_array` is shown each array's column and its bytes, as PostgreSQL would send them back.
+    Only an array may be None, and is then NULL and has no bytes. `is_large` takes a way that costs
+    more to set up and less for each number; its arrays must be of float32 or int32.
     """
-    statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT binary)").format(
-        sql.Identifier(*table), sql.SQL(", ").join(map(sql.Identifier, columns))
-    )
-    with (
-        connection.wrap_database_errors,
-        binary_cursor() as cursor,
-        cursor.copy(statement) as copy,
-        # It sends one part to the server while the next is being encoded.
-        ThreadPoolExecutor(1) as sender,
-    ):
-        pending, sending = bytearray(), sender.submit(copy.write, _COPY_OPENING)
-        for row in rows:
-            pending += struct.pack(">h", len(row))
-            for column, value in zip(columns, row, strict=True):
-                encoded = _encode(value)
-                pending += struct.pack(">i", len(encoded))
-                pending += encoded
-                if on_array and isinstance(value, np.ndarray):
-                    on_array(column, encoded)
-            if len(pending) > _SEND_BYTES:
+    as_stored = is_large and may_send_stored_forms()
+    with inlet_to(table, columns) if as_stored else nullcontext(table) as target:
+        statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT binary)").format(
+            sql.Identifier(*target), sql.SQL(", ").join(map(sql.Identifier, columns))
+        )
+        with (
+            connection.wrap_database_errors,
+            binary_cursor() as cursor,
+            cursor.copy(statement) as copy,
+            # It sends one part to the server while the next is being encoded.
+            ThreadPoolExecutor(1) as sender,
+        ):
+            sending = sender.submit(copy.write, _COPY_OPENING)
+            for part in _encoded_rows(columns, rows, on_array, as_stored):
                 sending.result()
-                pending, sending = bytearray(), sender.submit(copy.write, pending)
-        sending.result()
-        copy.write(pending + _COPY_CLOSING)
+                sending = sender.submit(copy.write, part)
+            sending.result()
+            copy.write(_COPY_CLOSING)
 
 
 def read_blocks(
@@ -108,6 +138,7 @@ def read_blocks(
     """The `block` and array columns of each row that has the owner (column, id), by block.
 
     The type `bytes` is for a table of floats that `copy_rows` put in a bytea. It comes back flat.
+    An array that is NULL comes back empty.
     `only` is a further column, and the text that it must hold.
     """
     query = sql.SQL("SELECT block, {} FROM {} WHERE {} = %s {} {} ORDER BY block").format(

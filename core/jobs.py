@@ -140,10 +140,15 @@ def perform(
     job.refresh_from_db()
 
 
+def defer(task: str, queue: str, job_id: int) -> None:
+    """Have a worker do a task once this transaction commits."""
+    # Not the project's app: in a worker, that has connections of its own, outside the transaction.
+    App(connector=DjangoConnector()).configure_task(task, queue=queue).defer(job_id=job_id)
+
+
 def enqueue(job: Job) -> None:
     """Call it in the transaction that creates the job."""
-    # Not the project's app: in a worker, that has connections of its own, outside the transaction.
-    App(connector=DjangoConnector()).configure_task(job.TASK, queue=job.queue).defer(job_id=job.pk)
+    defer(job.TASK, job.queue, job.pk)
 
 
 @transaction.atomic

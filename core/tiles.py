@@ -3,6 +3,8 @@
 import io
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import product
+from math import asinh, pi, radians, tan
 from typing import Any
 
 import numpy as np
@@ -35,6 +37,18 @@ def tile_grid(zoom: int, x: int, y: int) -> Grid:
     share = (np.arange(_PIXELS) + 0.5) / _PIXELS
     lat_deg = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + share) / 2**zoom))))
     return Grid(lat_deg, (x + share) / 2**zoom * 360 - 180)
+
+
+def tiles_covering(
+    zoom: int, west_deg: float, south_deg: float, east_deg: float, north_deg: float
+) -> Iterable[tuple[int, int]]:
+    """The x and y of each tile that a box touches."""
+    left, right = (int((lon_deg + 180) / 360 * 2**zoom) for lon_deg in (west_deg, east_deg))
+    top, bottom = (
+        int((1 - asinh(tan(radians(lat_deg))) / pi) / 2 * 2**zoom)
+        for lat_deg in (north_deg, south_deg)
+    )
+    return product(range(left, right + 1), range(top, bottom + 1))
 
 
 def _spans(block_of_pixel: Ints) -> dict[int, slice]:

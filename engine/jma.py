@@ -24,6 +24,13 @@ def reported_intensity(intensity: ArrayLike) -> Floats:
     return reported
 
 
+def reported_tenths(intensity: Floats) -> Floats:
+    """Ten times `reported_intensity`, for those that are not negative; for others, zero or less."""
+    tenths = np.multiply(intensity, 10, dtype=np.float64)
+    tenths += _HALF_UP
+    return np.floor(tenths, out=tenths)
+
+
 def _least_float32(start: float) -> np.float32:
     """The least single-precision intensity that is reported as this or more."""
     value = np.float32(start - 0.005)

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -83,7 +84,7 @@ class Source:
         if bool(self.planes) + bool(self.points) + (self.beneath_km is not None) != 1:
             raise ValueError("a source has planes, or points, or lies beneath")
 
-    @property
+    @cached_property
     def depth_km(self) -> float:
         """D of the attenuation relations: as stated, else the mean depth of the rupture."""
         if self.stated_depth_km is not None:
@@ -123,17 +124,18 @@ def stray_planes(planes: tuple[Plane, ...]) -> list[tuple[int, Message]]:
     """The index of each plane that lies far from the rest of its fault, with a warning."""
     if len(planes) < 2:
         return []
-    from scipy.sparse.csgraph import connected_components
-    from scipy.spatial.distance import cdist
-
     samples = [geocentric_km(*plane.grid(12, 4)).reshape(3, -1).T for plane in planes]
     near = np.zeros((len(planes), len(planes)), bool)
     for index, plane in enumerate(planes):
-        gaps_km = cdist(samples[index], np.concatenate(samples[index:])).min(axis=0)
+        apart_km = samples[index][:, None] - np.concatenate(samples[index:])
+        gaps_km = np.sqrt(np.einsum("ijk,ijk->ij", apart_km, apart_km).min(axis=0))
         # The samples may miss the closest approach by half their spacing.
         slack_km = np.array([max(plane.length_km, p.length_km) / 22 for p in planes[index:]])
         near[index, index:] = gaps_km.reshape(-1, 48).min(axis=1) < _STRAY_PLANE_KM + slack_km
-    group = connected_components(near, directed=False)[1]
+    group = np.arange(len(planes))  # each plane's group is named after its first plane
+    for index in range(len(planes)):
+        joined = np.isin(group, group[near[index]])
+        group[joined] = group[joined].min()
     warnings = []
     for index in np.unique(group, return_index=True)[1][1:].tolist():
         before, plane = planes[index - 1], planes[index]

@@ -29,9 +29,15 @@ def summarise(
     sigma_log10: Floats,
 ) -> Summary:
     columns = len(CLASSES) + 1
-    bins = np.empty(len(group), np.intp)
+    column_of_class = np.arange(columns, dtype=np.int32)  # so NO_CLASS, being -1, takes the last
+    bins = np.empty(len(group), np.int32)
     for part in chunks(len(group)):
-        bins[part] = group[part] * columns + class_index(intensity[part]) % columns
+        bins[part] = group[part] * columns + column_of_class.take(class_index(intensity[part]))
+    alike = stretch_starts(bins)
+
+    def by_bin(of_stretches: Floats | Ints) -> Floats:
+        return np.bincount(bins[alike], of_stretches, groups * columns).reshape(groups, columns)
+
     # Neighbouring cells are mostly of one group, so reduce each stretch first.
     starts = stretch_starts(group)
 
@@ -41,14 +47,13 @@ def summarise(
         return result
 
     pgv_max_cm_s = extreme(np.fmax, pgv_cm_s)
-    strongest = np.flatnonzero(pgv_cm_s == pgv_max_cm_s[group])
+    peaks_cm_s = np.repeat(pgv_max_cm_s[group[starts]], np.diff(starts, append=len(group)))
+    strongest = np.flatnonzero(pgv_cm_s == peaks_cm_s)
     sigma_at_max_log10 = np.full(groups, np.nan, np.float32)
     sigma_at_max_log10[group[strongest]] = sigma_log10[strongest]
     return Summary(
-        cells=np.bincount(bins, minlength=groups * columns).reshape(groups, columns),
-        area_km2=np.bincount(bins, area_km2, groups * columns)
-        .reshape(groups, columns)
-        .astype(np.float64),
+        cells=by_bin(np.diff(alike, append=len(bins))).astype(np.int64),
+        area_km2=by_bin(np.add.reduceat(area_km2, alike, dtype=np.float64)).astype(np.float64),
         intensity_min=extreme(np.fmin, intensity),
         intensity_max=extreme(np.fmax, intensity),
         pgv_max_cm_s=pgv_max_cm_s,

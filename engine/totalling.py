@@ -23,8 +23,8 @@ class Grouping:
         self._group_of_stretch, self._groups = group[self._starts], groups
 
     def _extreme(self, function: np.ufunc, values: Floats) -> Floats:
-        by_group = np.full(self._groups, np.nan)
-        function.at(by_group, self._group_of_stretch, function.reduceat(values, self._starts))
+        by_group, stretches = np.full(self._groups, np.nan), function.reduceat(values, self._starts)
+        function.at(by_group, self._group_of_stretch, stretches.astype(np.float64))
         return np.append(by_group, function.reduce(by_group))
 
     def _sum(self, values: Floats) -> Floats:

@@ -6,7 +6,8 @@ from dataclasses import astuple, dataclass
 from typing import Any, Self
 
 import shapely
-from django.db.models import FloatField, Func, QuerySet, Sum
+from django.db.models import FloatField, Func, QuerySet, Sum, TextField
+from django.db.models.functions import Cast
 
 from engine.arrays import Floats, Ints
 from engine.mesh import Box, Mesh, blocks_touching
@@ -22,6 +23,7 @@ from ground.remembered import remembered_layout
 from imports.formats import values
 
 MAX_CELLS = 20_000_000
+_SHAPES = ("outline", "label_point")
 
 
 @dataclass(frozen=True)
@@ -140,6 +142,20 @@ class AreaCells:
     landform: Floats | None = None  # if it was asked for, and any cell has one
 
 
+def _with_shapes_as_text(towns: QuerySet[Municipality]) -> QuerySet[Municipality]:
+    """A run only copies the shapes, and parsing those of all Japan is slow."""
+    as_text = {f"{name}_text": Cast(name, TextField()) for name in _SHAPES}
+    return towns.defer("boundary", *_SHAPES).annotate(**as_text)
+
+
+def shapes_as_text(town: Municipality) -> dict[str, str]:
+    """Its outline and its label's point, as PostGIS writes them."""
+    return {
+        name: getattr(town, f"{name}_text", None) or getattr(town, name).ewkb.hex()
+        for name in _SHAPES
+    }
+
+
 def cells_of(
     area: Area,
     mesh: Mesh,
@@ -168,7 +184,7 @@ def cells_of(
         keys=layout.keys,
         municipality=layout.municipality,
         avs30_m_s=layout.avs30_m_s,
-        towns=[town for town in towns.defer("boundary") if int(town.code) in present],
+        towns=[town for town in _with_shapes_as_text(towns) if int(town.code) in present],
         outside_ground=layout.outside_ground,
         towns_cut=len(layout.cut & present),
         landform=layout.landform if with_landform else None,

@@ -7,7 +7,7 @@ from scenarios.comparison.validation import perform_validation
 from scenarios.exports.jobs import discard_old_exports, perform_export
 from scenarios.models import Export, Run, Verification
 from scenarios.models.learned import LearnedCalibration, Validation
-from scenarios.runs.compute import perform_run
+from scenarios.runs.compute import PREPARE_PAGE_TASK, perform_run
 from scenarios.runs.verify import perform_verification
 from scenarios.waves.solving import discard_old_folders
 
@@ -16,6 +16,14 @@ from scenarios.waves.solving import discard_old_folders
 def run_task(job_id: int) -> None:
     if run := Run.objects.filter(pk=job_id).first():
         perform_run(run)
+
+
+@app.task(name=PREPARE_PAGE_TASK)
+def prepare_page_task(job_id: int) -> None:
+    from scenarios.pages.preparing import prepare_page  # most commands need no page
+
+    if run := Run.objects.brief().filter(pk=job_id, status=Run.Status.DONE).first():
+        prepare_page(run)
 
 
 @app.task(name=Verification.TASK)

@@ -13,6 +13,7 @@ from tests.paths import DATA
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
+Installation.starts_warm = True
 
 
 def pytest_collection_modifyitems(items):
@@ -66,6 +67,7 @@ def fresh(tmp_path):
 def _migrated_home(tmp_path_factory):
     with Installation(tmp_path_factory.mktemp("migrated")) as installation:
         installation.run("migrate")
+        installation.query("ALTER SYSTEM SET fsync = off")  # no test cuts the power
     return installation.home
 
 

@@ -2,6 +2,8 @@
 
 import csv
 import json
+from contextlib import closing
+from itertools import islice
 from pathlib import Path
 
 import openpyxl
@@ -12,6 +14,7 @@ from PIL import Image
 
 from tests.stored import select
 
+_MOST_ROWS = 2_000
 # JMA's colours for the intensity classes from 1 up.
 _CLASS_COLOURS = {
     "1": "f2f2ff",
@@ -72,8 +75,12 @@ def _pdf(path):
 
 
 def _workbook(path):
-    sheets = openpyxl.load_workbook(path)
-    return [line for sheet in sheets for line in (sheet.title, *_lines(sheet.values))]
+    with closing(openpyxl.load_workbook(path, read_only=True)) as sheets:
+        return [
+            line
+            for sheet in sheets
+            for line in (sheet.title, *_lines(islice(sheet.values, _MOST_ROWS)))
+        ]
 
 
 def _layers(path):
@@ -81,13 +88,17 @@ def _layers(path):
     for name, _geometry_type in pyogrio.list_layers(path):
         info, columns = pyogrio.read_info(path, layer=name), layer_columns(path, name)
         metadata = (info["dataset_metadata"] or {}) | (info["layer_metadata"] or {})
-        lines += [name, *_lines([*metadata.items(), columns, *zip(*columns.values(), strict=True)])]
+        rows = islice(zip(*columns.values(), strict=True), _MOST_ROWS)
+        lines += [name, *_lines([*metadata.items(), columns, *rows])]
     return lines
 
 
 def _geojson(path):
     """GDAL passes over the members beside the features, where the credits are."""
     members = json.loads(path.read_text("utf-8"))
+    if len(features := members["features"]) > _MOST_ROWS:  # GDAL would read it all, three times
+        path = path.with_stem("first features")
+        path.write_text(json.dumps(members | {"features": features[:_MOST_ROWS]}))
     del members["features"]
     return [*_layers(path), json.dumps(members, ensure_ascii=False)]
 
@@ -106,7 +117,7 @@ def _picture(path):
 _READERS = {
     ".pdf": _pdf,
     ".xlsx": _workbook,
-    ".csv": lambda path: _lines(csv_rows(path)),
+    ".csv": lambda path: _lines(csv_rows(path)[:_MOST_ROWS]),
     ".gpkg": _layers,
     ".geojson": _geojson,
     ".tif": _geotiff,
@@ -117,7 +128,8 @@ _READERS = {
 def opened_text(path) -> str:
     """All the text in an export: values, names of sheets, fields and bands, and metadata.
 
-    A row is a line, with tabs between its cells. Words drawn in a picture are not read.
+    A row is a line, with tabs between its cells. Words drawn in a picture are not read,
+    nor a table's rows after the first 2,000.
     """
     path = Path(path)
     return "\n".join(filter(None, _READERS[path.suffix](path)))

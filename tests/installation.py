@@ -16,8 +16,10 @@ from dataclasses import dataclass
 from config.cluster import Cluster
 from tests import made_up
 from tests.paths import ROOT
+from tests.warm_start import run_warm
 
 PASSWORD = "a password for tests"
+MANAGE = sys.executable, ROOT / "manage.py"
 
 
 def wait_for(condition, seconds=60):
@@ -41,7 +43,10 @@ class Site:
 
 
 class Installation:
-    def __init__(self, home, program=(sys.executable, ROOT / "manage.py"), **popen):
+    # Whether a command that is waited for may start warm. Benchmarks leave this off.
+    starts_warm = False
+
+    def __init__(self, home, program=MANAGE, **popen):
         self.home, self.program, self.popen = home, program, popen
         self.cluster = Cluster(home.resolve())
         self.environment = os.environ | {"YUREMAP_HOME": str(home), "YUREMAP_LANGUAGE": "en"}
@@ -72,6 +77,8 @@ class Installation:
         return process
 
     def attempt(self, *arguments, **environment):
+        if self.starts_warm and self.program == MANAGE and not self.popen:
+            return run_warm(list(map(str, arguments)), self.environment | environment, 600)
         process = self.start(*arguments, **environment)
         output, errors = process.communicate(timeout=600)
         self.processes.remove(process)

@@ -19,7 +19,7 @@ expect.set_options(timeout=90_000)
 GUIDE = (ROOT / "docs/guide-ja.md").read_text()
 # What a Japanese page may hold in English: names in the data, and the sample's own glosses.
 _DATA = re.compile(
-    r"\((sample|The |Approximate)[^)]*\)|Hanaore fault zone[\w/ ]*|https?://\S+|\S+\.(csv|json|zip)"
+    r"\((sample|The |Approximate)[^)]*\)|https?://\S+|\S+\.(csv|json|zip)"
     r"|Si & Midorikawa|[A-Z][\w'-]* (\w+[ -])*(fault|Fault)[\w/() ,'-]*",
     re.ASCII,
 )
@@ -164,7 +164,7 @@ def add_buildings(user, data, folder):
     )
     user.menu("シナリオ")
     user.look("scenarios")
-    page.get_by_role("link", name="Hanaore").click()
+    page.get_by_role("link", name="花折").click()
     expect(page.locator("#changes")).to_contain_text("建物")
     user.compute("damage")
     expect(page.locator("#content")).to_contain_text(f"{16_800 * len(codes):,}")

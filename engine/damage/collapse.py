@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, chunks
 from engine.damage.eras import division
-from engine.jma import reported_intensity
+from engine.jma import reported_tenths
 
 SIX_CLASSES = (
     *("wood_to_1959", "wood_1960_1980", "wood_from_1981"),
@@ -32,7 +32,7 @@ def table_rows(intensity: Floats) -> Ints:
     """The row of each intensity, as JMA reports it: 6.212 takes that of 6.2. Unknown is ROWS."""
     rows = np.empty(len(intensity), np.intp)
     for part in chunks(len(rows)):
-        tenths = np.rint(reported_intensity(intensity[part]) * 10).clip(0, ROWS - 1)
+        tenths = reported_tenths(intensity[part]).clip(0, ROWS - 1)
         rows[part] = np.fmin(tenths, ROWS)
     return rows
 

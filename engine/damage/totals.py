@@ -28,17 +28,27 @@ class Tally:
         starts = stretch_starts(bins)
         return cls(rows, groups, starts, bins[starts])
 
+    def _by_bin(self, bins: Ints, amounts: Floats | Ints | None = None) -> Floats:
+        sums = np.bincount(bins, amounts, self.groups * (ROWS + 1)).reshape(self.groups, -1)
+        return np.vstack([sums, sums.sum(axis=0)], dtype=np.float64)
+
     def _sum(self, amounts: Floats | Mask) -> Floats:
-        stretches = np.add.reduceat(amounts, self.starts, dtype=np.float64)
-        sums = np.bincount(self.bins, stretches, self.groups * (ROWS + 1)).reshape(self.groups, -1)
-        return np.vstack([sums, sums.sum(axis=0)])
+        return self._by_bin(self.bins, np.add.reduceat(amounts, self.starts, dtype=np.float64))
 
     def sums(self, amounts: Floats) -> tuple[Floats, Floats]:
         """Each row of amounts by group (then all) and table row; and the cells without any."""
-        unknown = np.isnan(amounts[0])
-        sums = np.array([self._sum(np.fmax(row, 0)) for row in amounts])
-        sums[:, ~self._sum(~unknown).any(axis=1)] = np.nan
-        return sums, self._sum(unknown).sum(axis=1)
+        is_known = ~np.isnan(amounts[0])
+        if np.count_nonzero(is_known) < len(is_known) / 8:  # then cell by cell is quicker
+            known = np.flatnonzero(is_known)
+            bins = self.bins[np.searchsorted(self.starts, known, "right") - 1]
+            sums = np.array([self._by_bin(bins, np.fmax(row[known], 0)) for row in amounts])
+            known_cells = self._by_bin(bins).sum(axis=1)
+        else:
+            sums = np.array([self._sum(np.fmax(row, 0)) for row in amounts])
+            known_cells = self._sum(is_known).sum(axis=1)
+        sums[:, known_cells == 0] = np.nan
+        cells = self._by_bin(self.bins, np.diff(self.starts, append=len(is_known))).sum(axis=1)
+        return sums, cells - known_cells
 
 
 @dataclass(frozen=True)

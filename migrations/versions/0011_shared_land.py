@@ -83,6 +83,19 @@ CREATE TRIGGER frozen_snapshot BEFORE UPDATE OF snapshot ON public.scenarios_run
     FOR EACH ROW EXECUTE FUNCTION public.scenarios_run_guard('with the snapshot');
 """
 
+# No query filters on a block's arrays, and analysing their elements took a core for many seconds
+# after every large run or import.
+_NO_ARRAY_STATISTICS = """
+DO $$ DECLARE c record; BEGIN
+    FOR c IN SELECT attrelid::regclass AS owner, attname FROM pg_attribute
+        JOIN pg_class t ON t.oid = attrelid JOIN pg_type ON pg_type.oid = atttypid
+        WHERE relkind = 'r' AND typcategory = 'A' AND NOT attisdropped
+            AND (relnamespace = 'results'::regnamespace
+                OR relnamespace = 'public'::regnamespace AND relname ~ '^(ground|scenarios)_.*block$')
+    LOOP EXECUTE format('ALTER TABLE %s ALTER %I SET STATISTICS 0', c.owner, c.attname); END LOOP;
+END $$
+"""
+
 _CACHE = """
 CREATE SCHEMA cache;
 COMMENT ON SCHEMA cache IS 'What can be made again. It may be emptied at any time.';
@@ -248,4 +261,5 @@ def upgrade() -> None:
     _reports_on_whole_views()
     run_sql(_FUNCTIONS)
     run_sql(_CACHE)
+    run_sql(_NO_ARRAY_STATISTICS)
     run_sql(_QUICKER_RUN_GUARD)

@@ -9,10 +9,9 @@ from django.urls import URLPattern
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from core.cache import cached
 from core.excel import csv_response
 from core.job_admin import JobAdmin
-from core.tiles import png_response, tile_grid, tile_png
+from core.tiles import png_response
 from engine.messages import Refusal
 from imports.fields import position_in
 from imports.formats import values
@@ -22,9 +21,10 @@ from scenarios.admin.waves import WavePages
 from scenarios.admin.worst import WorstPage
 from scenarios.consequences.base import DEFAULT_RETROFIT_PERCENT
 from scenarios.exports.formats import FORMATS, file_name, table_names, table_rows
-from scenarios.maps.layers import DEFAULT_REACH, REACHABLE, layer_named, layer_values
+from scenarios.maps.layers import DEFAULT_REACH, REACHABLE
 from scenarios.maps.outlines import outlines_json
 from scenarios.maps.run_map import describe_cell, outside_area
+from scenarios.maps.tiles import run_tile
 from scenarios.models import Run
 from scenarios.pages.run import page_parts
 from scenarios.results.quantities import quantities_of
@@ -146,14 +146,7 @@ class RunAdmin(ComparisonPages, RunActions, WavePages, WorstPage, JobAdmin):
         )
 
     def tile_view(self, request: HttpRequest, pk: int, layer: str, **tile: int) -> HttpResponse:
-        run, grid = _finished_briefly(pk), tile_grid(**tile)
-
-        def draw() -> bytes:
-            if not (chosen := layer_named(run, layer)):
-                raise Http404
-            return tile_png(layer_values(run, chosen, grid), chosen.scale)
-
-        return png_response(cached(("tile", run.identity, layer, tile), draw))
+        return png_response(run_tile(_finished_briefly(pk), layer, **tile))
 
     def towns_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         return HttpResponse(outlines_json(_finished_briefly(pk)), content_type="application/json")

@@ -112,6 +112,7 @@ def tables(run: Run, retrofit_percent: float) -> Iterator[DamageTable]:
             text_columns=1,
             note=retrofit_note(retrofit_percent),
         )
+        about = _("Each municipality's losses at ±1σ, and after retrofitting.")
         places = sorted(read.municipality_names(run.pk).items())
         yield DamageTable(
             "ranges",
@@ -129,9 +130,7 @@ def tables(run: Run, retrofit_percent: float) -> Iterator[DamageTable]:
                 for each in losses
             ],
             text_columns=3,
-            note=_("Each municipality's losses at ±1σ, and after retrofitting.")
-            + " "
-            + retrofit_note(retrofit_percent),
+            note=(f"{about} " if LOW in totals else "") + retrofit_note(retrofit_percent),
             download_only=True,
         )
     yield curve_table(run)

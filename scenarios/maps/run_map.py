@@ -15,6 +15,7 @@ from engine.procedures import SCATTER
 from engine.sources import Source
 from engine.spread import Spread
 from ground.labels import CLASS_LABELS
+from scenarios.consequences import registry
 from scenarios.maps.layers import DEFAULT_REACH, layers_of, reach_label, scatter_of
 from scenarios.maps.sources import frozen_shapes
 from scenarios.models import Run
@@ -137,6 +138,8 @@ def describe_cell(
     if not cell:
         return outside_area()
     municipality = read.municipality_names(run.pk).get(int(cell["municipality"]), "—")
+    consequences = registry.of_finished(run, [each.name for each in quantities])
+    keyed = cell | {"key": int(keys[0])}
     return {
         "extent": astuple(mesh.extent(keys)),
         "rows": [
@@ -144,6 +147,7 @@ def describe_cell(
             (_("Municipality"), municipality),
             *_intensity_rows(run, cell, reach),
             *(each.described(cell[each.name]) for each in quantities if each.name != "intensity"),
+            *(row for each in consequences for row in each.describe_cell(run, keyed)),
         ],
     }
 

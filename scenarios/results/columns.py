@@ -15,6 +15,9 @@ _OWN_COLUMNS = (
 )
 _COLUMNS = {name: name for name in _OWN_COLUMNS} | {"governing_source": "source"}
 
+# These are NULL in a block where they are unknown throughout. A run's first block has them anyway,
+# since it tells which columns the run has.
+OFTEN_UNKNOWN = ("population", "buildings", "collapse_rate")
 # The columns of damage in the tables by municipality.
 LOSSES = (
     *("buildings", "buildings_without_result", "collapsed_buildings", "deaths"),

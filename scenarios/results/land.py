@@ -52,7 +52,9 @@ def _store(checksum: str, mesh: Mesh, keys: Ints, arrays: Values) -> tuple[int, 
 
     watching = ArrayDigests()
     columns = ["land_id", "block", "place", *arrays]
-    copy_rows(["results", "land_block"], columns, rows(), watching.watcher("land_block"))
+    copy_rows(
+        ["results", "land_block"], columns, rows(), watching.watcher("land_block"), is_large=True
+    )
     digests = watching.finish()
     with connection.cursor() as cursor:
         statement = "UPDATE results.land SET digests = %s WHERE id = %s"

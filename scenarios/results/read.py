@@ -20,7 +20,7 @@ from ground.maps.base import Town
 from ground.models import local_name
 from scenarios.models import Run
 from scenarios.results import tables
-from scenarios.results.columns import DERIVED, column_of
+from scenarios.results.columns import DERIVED, OFTEN_UNKNOWN, column_of
 from scenarios.results.connection import connect
 from scenarios.results.stations import station_positions as station_positions
 
@@ -57,7 +57,7 @@ def cell_blocks(
     ]
     in_block = {n: "place" if n == "place" else column_of(n) for n in stored}
     types = {c: _TYPES.get(c, np.float32) for c in in_block.values() if c}
-    if not all(in_block.values()) or not types:
+    if not types or any(column in ("", *OFTEN_UNKNOWN) for column in in_block.values()):
         types.setdefault("place", np.int32)  # for its length
     others = {
         name: dict(read_blocks(_OTHERS, owner, {"value": np.float32}, blocks, ("quantity", name)))
@@ -67,9 +67,12 @@ def cell_blocks(
     for block, arrays in read_blocks(_BLOCKS, owner, types, blocks):
         by_column = dict(zip(types, arrays, strict=True))
         found = {name: by_column[column] for name, column in in_block.items() if column}
-        for name, by_block in others.items():
-            unknown = [np.full(len(by_column["place"]), np.nan, np.float32)]
-            found[name] = by_block.get(block, unknown)[0]
+        found |= {
+            name: by_block[block][0] for name, by_block in others.items() if block in by_block
+        }
+        for name in in_block:
+            if not len(found.get(name, ())):
+                found[name] = np.full(len(by_column["place"]), np.nan, np.float32)
         for name in DERIVED.keys() & set(columns):
             derive, parts = DERIVED[name]
             found[name] = derive(*(found[part] for part in parts))

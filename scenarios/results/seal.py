@@ -65,7 +65,8 @@ class ArrayDigests:
         """The function to show each array's column and bytes to, in the order of the key."""
 
         def add(column: str, content: bytes) -> None:
-            self._digests[f"{table}.{column}"].update(b"\1" + hashlib.sha256(content).digest())
+            part = b"\1" + hashlib.sha256(content).digest() if content else b"\0"
+            self._digests[f"{table}.{column}"].update(part)
 
         return add
 

@@ -1,12 +1,13 @@
 """Total a run's cells by municipality and intensity class."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from math import isnan
 from typing import Any
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Floats, Ints
 from engine.jma import CLASSES
 from engine.mesh import Mesh
 from engine.summary import Summary, summarise
@@ -29,7 +30,11 @@ class Summariser:
         row_of_code = np.full(100_000, len(town_codes), np.int32)
         row_of_code[[int(code) for code in town_codes]] = np.arange(len(town_codes))
         self.groups = row_of_code[municipality], len(town_codes) + 1
-        self._area_km2 = mesh.area_km2(keys)
+        self._mesh, self._keys = mesh, keys
+
+    @cached_property
+    def _area_km2(self) -> Floats:
+        return self._mesh.area_km2(self._keys)
 
     def __call__(self, values: Values) -> Summary:
         no_sigma = np.broadcast_to(np.float32("nan"), self._area_km2.shape)

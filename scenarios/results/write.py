@@ -11,9 +11,10 @@ from psycopg import sql
 from core.array_columns import Field, copy_rows
 from engine.arrays import Ints, chunks
 from engine.mesh import Mesh
+from ground.areas import shapes_as_text
 from ground.models import Municipality
 from scenarios.results import land
-from scenarios.results.columns import DERIVED, column_of
+from scenarios.results.columns import DERIVED, OFTEN_UNKNOWN, column_of
 from scenarios.results.outcome import Row
 from scenarios.results.seal import ArrayDigests
 from scenarios.results.summaries import Values
@@ -43,9 +44,13 @@ def store_cells(run_id: int, mesh: Mesh, keys: Ints, values: Values) -> dict[str
         in_block["place"] = (keys % mesh.block_cells).astype(np.int32)
     parts, run = list(mesh.split(keys)), np.int64(run_id)
 
+    def of_block(name: str, part: slice) -> Field:
+        array = in_block[name][..., part]
+        return None if name in OFTEN_UNKNOWN and part.start and np.isnan(array).all() else array
+
     def block_rows() -> Iterator[list[Field]]:
         for block, part in parts:
-            arrays = (column[..., part] for column in in_block.values())
+            arrays = (of_block(name, part) for name in in_block)
             yield [run, np.int32(block), np.int32(mesh.side), *arrays]
 
     def quantity_rows() -> Iterator[list[Field]]:
@@ -58,7 +63,8 @@ def store_cells(run_id: int, mesh: Mesh, keys: Ints, values: Values) -> dict[str
     digests = ArrayDigests()
 
     def copy(table: str, columns: list[str], rows: Callable[[], Iterator[list[Field]]]) -> None:
-        copy_rows(["results", table], ["run_id", *columns], rows(), digests.watcher(table))
+        named, watcher = ["run_id", *columns], digests.watcher(table)
+        copy_rows(["results", table], named, rows(), watcher, is_large=bool(land_digests))
 
     copy("cell_block", ["block", "side", *in_block], block_rows)
     if others:
@@ -90,12 +96,6 @@ def store_rows(run_id: int, table: str, rows: Sequence[Row]) -> None:
 def with_boundaries(rows: Sequence[Row], municipalities: Sequence[Municipality]) -> list[Row]:
     """Rows of `results.municipality`, completed by each one's name and outline."""
     return [
-        row
-        | {
-            "name": each.name,
-            "name_en": each.name_en,
-            "outline": each.outline.ewkb.hex(),
-            "label_point": each.label_point.ewkb.hex(),
-        }
+        row | {"name": each.name, "name_en": each.name_en} | shapes_as_text(each)
         for row, each in zip(rows, municipalities, strict=True)
     ]

@@ -1,6 +1,7 @@
 """Compute a run: freeze its inputs, evaluate them, and store and seal it all in one transaction."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from typing import Any
 
@@ -13,17 +14,20 @@ from core.language import in_every_language
 from engine.explanation import Caution, Step
 from engine.method import Method
 from engine.shaking import compute_shaking
-from engine.sources import EventType, Plane, Source, stray_planes
+from engine.sources import EventType, Plane, Source
 from ground.geometry import box_polygon
+from scenarios.consequences.base import Consequence
 from scenarios.models import Run
-from scenarios.results import write
-from scenarios.results.outcome import Outcome
+from scenarios.results import land, write
+from scenarios.results.outcome import FrozenInputs, Outcome
 from scenarios.results.seal import seal_run
 from scenarios.runs.checksum import checksum_of
 from scenarios.runs.data_warnings import SAMPLE_CODES
-from scenarios.runs.evaluate import evaluate
+from scenarios.runs.evaluate import add_totals, evaluate_cells
 from scenarios.runs.inputs import TodaysData, read_todays_data, stored_arrays
 from scenarios.shaking.registry import kind_of
+
+PREPARE_PAGE_TASK = "prepare_page"
 
 
 def in_words(warnings: Sequence[Caution], steps: Sequence[Step]) -> dict[str, Any]:
@@ -42,30 +46,29 @@ def in_words(warnings: Sequence[Caution], steps: Sequence[Step]) -> dict[str, An
     }
 
 
-def _store(run: Run, data: TodaysData, outcome: Outcome) -> dict[str, str]:
-    """Store the frozen inputs and the results. It returns the digests of the cells."""
-    inputs = data.inputs
+def _store_cells(run: Run, inputs: FrozenInputs, outcome: Outcome) -> dict[str, str]:
+    """Store the frozen and the computed cells. It returns their digests."""
     arrays = stored_arrays(run, inputs.cells)
     arrays |= {"municipality": inputs.municipality, **outcome.cells}
-    digests = write.store_cells(run.pk, inputs.mesh, inputs.keys, arrays)
+    return write.store_cells(run.pk, inputs.mesh, inputs.keys, arrays)
+
+
+def _store_tables(run: Run, data: TodaysData, outcome: Outcome) -> None:
     municipalities = write.with_boundaries(outcome.rows["municipality"], data.cells.towns)
     for table, rows in (outcome.rows | {"municipality": municipalities}).items():
         write.store_rows(run.pk, table, rows)
-    if inputs.layer_tops:
+    if data.inputs.layer_tops:
         from scenarios.results import waves  # SQLAlchemy is slow to load
 
-        waves.store_tops(run.pk, inputs.layer_tops)
-    return digests
+        waves.store_tops(run.pk, data.inputs.layer_tops)
 
 
-def _work(run: Run, progress: jobs.Progress) -> None:
-    data = read_todays_data(run)
-    run.provenance = data.provenance
-    # In a short run, reading and storing take much of the time.
-    start, end = (0.1, 0.7) if run.queue == Run.SHORT else (0, 0.99)
-    outcome, consequences = evaluate(run, data.inputs, progress.between(start, end))
-    progress(end)
-    fields = in_words([*data.warnings, *outcome.warnings], outcome.steps) | {
+def _totalled(
+    run: Run, data: TodaysData, outcome: Outcome, consequences: list[Consequence]
+) -> dict[str, Any]:
+    """Complete the outcome, and return the fields of the finished run."""
+    add_totals(run, data.inputs, outcome, consequences)
+    return in_words([*data.warnings, *outcome.warnings], outcome.steps) | {
         "engine_version": engine.VERSION,
         "input_checksum": checksum_of(run, data.inputs, consequences),
         "provenance": run.provenance,
@@ -73,11 +76,26 @@ def _work(run: Run, progress: jobs.Progress) -> None:
         "intensity_max": outcome.figures["intensity_max"],
         "extent": box_polygon(data.inputs.mesh.extent(data.inputs.keys)),
     }
-    with transaction.atomic():
-        digests = _store(run, data, outcome)
+
+
+def _work(run: Run, progress: jobs.Progress) -> None:
+    data = read_todays_data(run)
+    run.provenance = data.provenance
+    # In a short run, reading and storing take much of the time.
+    start, end = (0.1, 0.7) if run.queue == Run.SHORT else (0, 0.99)
+    outcome, consequences = evaluate_cells(run, data.inputs, progress.between(start, end))
+    progress(end)
+    with ThreadPoolExecutor(1) as meanwhile, transaction.atomic():
+        # Storing the cells is mostly the server's work, so the totals are made beside it.
+        totalling = meanwhile.submit(_totalled, run, data, outcome, consequences)
+        digests = _store_cells(run, data.inputs, outcome)
+        fields = totalling.result()
+        _store_tables(run, data, outcome)
         jobs.finish(run, **fields)
         seal_run(run.pk, digests)
         kind_of(run).after_sealing(run)
+        if len(data.inputs.keys) >= land.FEWEST_CELLS:
+            jobs.defer(PREPARE_PAGE_TASK, Run.EXPORTS, run.pk)
 
 
 def perform_run(run: Run, echo: Callable[[float], None] | None = None) -> None:
@@ -89,7 +107,6 @@ def warm_up() -> None:
     """Load what a run loads lazily, so that a worker's first run is as quick as the rest."""
     for name in ("scenarios.results.read", "scipy.special"):
         import_module(name)
-    planes = (Plane(35, 135, 1, 0, 90, 10, 10),) * 2
-    stray_planes(planes)
+    planes = (Plane(35, 135, 1, 0, 90, 10, 10),)
     site = np.array([35.0]), np.array([135.0]), np.array([400.0])
     compute_shaking(Source(7, EventType.CRUSTAL, planes), Method(), *site)

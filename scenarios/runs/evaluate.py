@@ -15,32 +15,35 @@ from scenarios.shaking.base import Progress
 from scenarios.shaking.registry import kind_of
 
 
-def evaluate(
+def evaluate_cells(
     run: Run,
     inputs: FrozenInputs,
     progress: Progress,
     settle: Callable[[Values], Values] = lambda shaking: shaking,
 ) -> tuple[Outcome, list[Consequence]]:
-    """Everything that the run stores, and the consequences that it has. It reads no table.
-
-    `settle` sees the cells' shaking, and returns the values from which the rest is worked out.
-    """
-    kind, summarise = kind_of(run), inputs.summarise
+    """The first half of `evaluate`: after it, the cells are complete."""
+    kind, (group, groups) = kind_of(run), inputs.summarise.groups
     outcome = kind.compute(run, inputs, progress)
     outcome.cells = settle(outcome.cells)
-    summary = summarise(outcome.cells)
-    outcome.figures |= summaries.totals(summary) | kind.figures(run, outcome.cells)
-    outcome.by_group = [{} for _group_or_whole_area in range(len(summary.cells) + 1)]
-
+    outcome.figures |= kind.figures(run, outcome.cells)
+    outcome.by_group = [{} for _group_or_whole_area in range(groups + 1)]
     arrays = (
         {"key": inputs.keys, "municipality": inputs.municipality} | inputs.cells | outcome.cells
     )
-    cells = ShakenCells(arrays, *summarise.groups, inputs.facilities, inputs.own)
-    consequences = registry.compute_all(run, cells, outcome)
+    cells = ShakenCells(arrays, group, groups, inputs.facilities, inputs.own)
+    return outcome, registry.compute_all(run, cells, outcome)
+
+
+def add_totals(
+    run: Run, inputs: FrozenInputs, outcome: Outcome, consequences: list[Consequence]
+) -> None:
+    """The second half of `evaluate`. It changes no cell, so they can be stored meanwhile."""
+    summary = inputs.summarise(outcome.cells)
+    outcome.figures |= summaries.totals(summary)
     if whole_area := outcome.by_group[-1]:
         outcome.figures["damage"] = whole_area
-        if kind.damage_warning:
-            outcome.warnings.append(kind.damage_warning)
+        if warning := kind_of(run).damage_warning:
+            outcome.warnings.append(warning)
         outcome.warnings += exposure_warnings(run, whole_area)
 
     outcome.rows |= summaries.municipality_rows(
@@ -53,4 +56,18 @@ def evaluate(
         {"name": name, "figures": figures}
         for name, figures in (statements | outcome.statements).items()
     ]
+
+
+def evaluate(
+    run: Run,
+    inputs: FrozenInputs,
+    progress: Progress,
+    settle: Callable[[Values], Values] = lambda shaking: shaking,
+) -> tuple[Outcome, list[Consequence]]:
+    """Everything that the run stores, and the consequences that it has. It reads no table.
+
+    `settle` sees the cells' shaking, and returns the values from which the rest is worked out.
+    """
+    outcome, consequences = evaluate_cells(run, inputs, progress, settle)
+    add_totals(run, inputs, outcome, consequences)
     return outcome, consequences

@@ -95,7 +95,7 @@ def source_values(
                 values.setdefault(name, np.empty(len(keys), np.float32))
             values[name][batch] = column
 
-    batches = list(chunks(len(keys), 32_768 if is_slow else 131_072))
+    batches = list(chunks(len(keys), 32_768 if is_slow else 262_144))
     in_threads(fill, batches, cores(), progress)
     return values
 

@@ -6,12 +6,23 @@ from html import escape
 from typing import Any
 
 from django import template
+from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from engine.jma import CLASSES, class_index, reported_intensity
 from scenarios.templatetags.runs import class_name_badge
 
 register = template.Library()
+
+_MANY_CELLS = 1_000
+
+
+@register.simple_block_tag(takes_context=True)
+def after_map(context: Any, content: str, rows: int, columns: int = 10) -> str:
+    """A table, which if it is large the browser lays out only once run.js has drawn the map."""
+    if "map" in context and rows * columns > _MANY_CELLS:
+        return format_html('<noscript class="after-map">{}</noscript>', content)
+    return content
 
 
 def _cells(texts: Iterable[str], kind: str = "number") -> str:

@@ -108,7 +108,18 @@ def test_a_newer_database_is_left_alone(installation):
     installation.query("DELETE FROM django_migrations WHERE id = 9999")
 
 
-def test_no_heavy_library_is_loaded_until_it_is_needed(installation):
+def test_no_heavy_library_is_loaded_until_it_is_needed(installation, monkeypatch):
+    monkeypatch.setattr(installation, "starts_warm", False)
     code = "import sys, config.urls; print(*{name.split('.')[0] for name in sys.modules})"
-    heavy = {"scipy", "numba", "obspy", "disba", "matplotlib", "sqlalchemy", "pyogrio", "mpi4py"}
+    heavy = {
+        "scipy",
+        "numba",
+        "obspy",
+        "disba",
+        "matplotlib",
+        "sqlalchemy",
+        "pyogrio",
+        "mpi4py",
+        "llvmlite",
+    }
     assert heavy.isdisjoint(installation.python(code).split())

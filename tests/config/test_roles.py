@@ -3,7 +3,9 @@
 import io
 import re
 from contextlib import contextmanager
+from copy import deepcopy
 from functools import cache
+from itertools import product
 
 import pytest
 from django.apps import apps
@@ -154,12 +156,24 @@ def row_versions():
         return dict(cursor.fetchall())
 
 
-def tables_changed(user, method, url, data=None):
-    """The status of a request, and the tables in which it added, changed or deleted a row."""
+@contextmanager
+def watching(user):
+    """Yields a function that makes a request as that user, and undoes it.
+
+    It returns the status, and the tables in which the request added, changed or deleted a row.
+    """
     with visiting(user) as client:
-        before = row_versions()
-        status = getattr(client, method)(url, data or {}).status_code
-        return status, {name for name, rows in row_versions().items() if rows != before[name]}
+        before, cookies = row_versions(), deepcopy(client.cookies)
+
+        def tables_changed(method, url, data=None):
+            with transaction.atomic():
+                client.cookies = deepcopy(cookies)
+                status = getattr(client, method)(url, data or {}).status_code
+                changed = {name for name, rows in row_versions().items() if rows != before[name]}
+                transaction.set_rollback(True)
+            return status, changed
+
+        yield tables_changed
 
 
 def lists():
@@ -191,10 +205,10 @@ def test_a_viewer_reads_everything_but_users_and_changes_nothing(urls):
             assert code == 403 or "calibration" in url or "fitted" in url, url
         elif re.search(r"/(run|runs|fault|faults|station)/(\d+/)?(change/|.*(png|csv))?$", url):
             assert code in (200, 302, 405) or "/waves/" in url, url
-    for method in ("post", "patch", "delete"):
-        for url in urls:
+    with watching(user) as tables_changed:
+        for method, url in product(("post", "patch", "delete"), urls):
             if url.startswith("/api/") or (method == "post" and url not in OPEN):
-                code, changed = tables_changed(user, method, url)
+                code, changed = tables_changed(method, url)
                 assert not changed, url
                 is_shortcut = code == 302 and re.search(r"^/admin/.*/\d+/$", url)
                 if url not in list_urls:  # those get their actions posted, below
@@ -213,24 +227,27 @@ def test_a_viewer_downloads_an_export(tmp_path):
 def test_no_action_of_a_list_lets_a_viewer_change_anything():
     viewer, request = member(roles.VIEWER), RequestFactory().get("/")
     request.user = User.objects.create_superuser("chief")
-    effective = set()
+    requests = []
     for url, model_admin in lists().items():
         rows = list(model_admin.model.objects.values_list("pk", flat=True))
         for action in {"delete_selected", *model_admin.get_actions(request)}:
             # As the list sends it, and as the page that asks for confirmation does.
             for step in ({"index": 0}, {"post": "yes"}):
-                data = {"action": action, "_selected_action": rows} | step
-                code, changed = tables_changed(viewer, "post", url, data)
-                assert (code < 500, changed) == (True, set()), (url, action)
-                if tables_changed(request.user, "post", url, data)[1]:
-                    effective.add(action)
+                requests.append(("post", url, {"action": action, "_selected_action": rows} | step))
+    with watching(viewer) as tables_changed:
+        for each in requests:
+            code, changed = tables_changed(*each)
+            assert (code < 500, changed) == (True, set()), each
     # The same requests do work for an administrator, so it was the role that stopped them.
+    with watching(request.user) as tables_changed:
+        effective = {each[2]["action"] for each in requests if tables_changed(*each)[1]}
     assert {"delete_selected", "archive", "run_selected"} <= effective
 
 
 @pytest.mark.parametrize("role", [roles.ANALYST, roles.ADMINISTRATOR])
 def test_analysts_do_the_work_and_administrators_keep_the_users(urls, role):
-    user = member(role)
+    # A viewer may have every picture already, and drawing them is slow.
+    user, urls = member(role), [url for url in urls if not url.endswith(".png")]
     for method in ("get", "post"):
         answers = {url: ask(user, method, url).status_code for url in urls}
         assert max(answers.values()) < 500

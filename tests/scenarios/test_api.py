@@ -1,5 +1,6 @@
 """The API of a live site and worker, used with a token."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -113,6 +114,8 @@ def test_schemathesis_finds_no_server_error(api, run, tmp_path):
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{api.url}schema/"]
     command += ["--url", api.url.removesuffix("/api/v1/"), "--checks", "not_a_server_error"]
     command += ["--header", f"Authorization: {api.headers['Authorization']}"]
-    command += ["--seed", "1", "--max-examples", "15", "--phases", "coverage,fuzzing"]
+    # Trying every field's limits takes two minutes, so only CI does that.
+    examples, phases = ("15", "coverage,fuzzing") if os.environ.get("CI") else ("5", "fuzzing")
+    command += ["--seed", "1", "--max-examples", examples, "--phases", phases]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert result.returncode == 0, result.stdout[-8000:]

@@ -1,12 +1,17 @@
 """Large runs share their land, areas are laid out once, and SQL reaches part of a run quickly."""
 
+import numpy as np
 import pytest
-from django.db import IntegrityError, connection, transaction
+from django.db import IntegrityError, ProgrammingError, connection, transaction
+from procrastinate.contrib.django.models import ProcrastinateJob
 
 from core import cache
+from core.array_columns import copy_rows
+from core.stored_arrays import may_send_stored_forms
 from engine.mesh import MESHES
 from ground import areas
 from ground.models import GroundModel, Municipality
+from scenarios import tasks
 from scenarios.exports.formats import FORMATS
 from scenarios.results import land, read
 from scenarios.runs.verify import examine
@@ -187,3 +192,49 @@ def test_a_page_and_its_tiles_are_made_once_and_what_can_change_still_does(
     assert all(words in later for words in ("Withdraw the adoption", "確認済み", "by municipality"))
     staff.logout()
     assert [staff.get(url).status_code for url in urls] == [302] * 3
+
+
+def test_the_worker_prepares_a_large_runs_page(
+    sharing, staff, monkeypatch, django_capture_on_commit_callbacks
+):
+    sharing()
+    run = compute()
+    with django_capture_on_commit_callbacks(execute=True):
+        tasks.prepare_page_task(**ProcrastinateJob.objects.get(task_name="prepare_page").args)
+    for reader in ("cell_blocks", "outlines", "municipalities"):
+        monkeypatch.setattr(read, reader, None)
+    staff.cookies["django_language"] = "ja"
+    tile = f"/admin/scenarios/run/{run.pk}/tiles/intensity/6/56/25.png"
+    for url in (run.get_absolute_url(), run.admin_url("towns"), tile):
+        assert staff.get(url).status_code == 200
+
+
+def test_a_block_without_people_is_unknown_and_takes_no_room():
+    load(
+        "ground", "mesh_code,avs30\n5235400011,300\n5235410011,300\n5235420011,300\n", name="三区画"
+    )
+    load("population", "mesh_code,population\n5235420011,70\n")
+    run = compute(box_deg=[135, 35, 135.3, 35.002])
+    stored = select("SELECT population IS NOT NULL AS has FROM results.cell_block ORDER BY block")
+    assert [row["has"] for row in stored] == [True, False, True]
+    assert [cells(run)[code]["population"] for code in ("5235410011", "5235420011")] == [None, 70]
+    assert np.nansum(read.all_cells(run)["population"]) == 70
+    assert examine(run).verdict == "reproduced"
+
+
+def test_arrays_are_stored_alike_by_either_way_and_a_wrong_type_is_refused():
+    values = np.float32([1.5, np.nan, -0.0, 3e38] * 900)
+    with connection.cursor() as cursor:
+        cursor.execute("CREATE TABLE both_ways (n integer, reals real[], integers integer[])")
+    columns = ["n", "reals", "integers"]
+    for is_large in (False, True):
+        rows = [
+            [np.int32(1), values, np.int32([-7, 2**31 - 1])],
+            [np.int32(2), None, np.int32([0])],
+        ]
+        copy_rows(["public", "both_ways"], columns, rows, is_large=is_large)
+    assert may_send_stored_forms()
+    distinct = "SELECT DISTINCT n, array_send(reals), integers FROM both_ways ORDER BY n"
+    assert [row["integers"] for row in select(distinct)] == [[-7, 2**31 - 1], [0]]
+    with pytest.raises(ProgrammingError, match="column's type"), transaction.atomic():
+        copy_rows(["public", "both_ways"], columns, [[np.int32(3), None, values]], is_large=True)

@@ -105,13 +105,14 @@ export function addLegend(map) {
 }
 
 // Layers of coloured cells, one shown at a time, with its legend.
-export function addCellLayers(map, layers, first = 4) {
+// No tile is asked for beyond `bounds`. It returns a promise that the first layer has been drawn.
+export function addCellLayers(map, layers, first = 4, bounds = undefined) {
   const showLegend = addLegend(map);
   let tiles;
 
   function show(layer) {
     tiles?.remove();
-    tiles = L.tileLayer(layer.url, { opacity: config.gsiUrl ? 0.7 : 1, zIndex: 2 }).addTo(map);
+    tiles = L.tileLayer(layer.url, { opacity: config.gsiUrl ? 0.7 : 1, zIndex: 2, bounds }).addTo(map);
     showLegend(layer);
   }
 
@@ -136,6 +137,7 @@ export function addCellLayers(map, layers, first = 4) {
   });
   if (layers.length > 1) addBox(map, "topright", element("div", listed.length ? [...radios, list] : radios, "map-layers"));
   show(layers[0]);
+  return new Promise((resolve) => tiles.once("load remove", resolve));
 }
 
 export const factsTable = (rows) =>

@@ -10,9 +10,9 @@ const both = boundsOf(data.extent).extend(sourceBounds);
 const diagonal = (bounds) => bounds.getSouthWest().distanceTo(bounds.getNorthEast());
 // Open on the fault too, unless that would shrink the area much.
 const map = createMap("map", diagonal(both) < 1.15 * diagonal(area) ? both : area);
-addCellLayers(map, data.layers);
+const tilesDrawn = addCellLayers(map, data.layers, 4, area);
 addCellPopup(map, data.cellUrl, { reach: new URLSearchParams(location.search).get("reach") ?? "" });
-addTowns(map, data.townsUrl);
+const townsDrawn = addTowns(map, data.townsUrl);
 source.addTo(map);
 if (data.points) addPoints(map, data.points);
 
@@ -28,3 +28,11 @@ if (!area.contains(sourceBounds)) {
   addBox(map, "topleft", element("div", links));
 }
 if (data.stamp) addBox(map, "bottomleft", element("div", data.stamp, "map-stamp"));
+
+// Large tables come as text, since laying them out would hold the map up for seconds.
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+await Promise.race([Promise.allSettled([tilesDrawn, townsDrawn]), pause(5000)]);
+for (const table of document.querySelectorAll("noscript.after-map")) {
+  await pause(300); // for the tiles to fade in
+  table.outerHTML = table.textContent;
+}
