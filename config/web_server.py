@@ -13,7 +13,7 @@ from imports.formats import limits
 
 # Python runs one thread at a time, so more would add no speed. This many let pages through while
 # several long downloads and queries each hold one. Each keeps a connection to the database.
-_THREADS = 16
+_THREADS = 8
 # A browser keeps six connections open.
 _MOST_CONNECTIONS = 1_000
 _FILES_PER_CONNECTION = 3  # its socket, and a spooled request and response

@@ -36,7 +36,8 @@ def summarise(
     alike = stretch_starts(bins)
 
     def by_bin(of_stretches: Floats | Ints) -> Floats:
-        return np.bincount(bins[alike], of_stretches, groups * columns).reshape(groups, columns)
+        sums = np.bincount(bins[alike], of_stretches, groups * columns)
+        return sums.reshape(groups, columns).astype(np.float64)
 
     # Neighbouring cells are mostly of one group, so reduce each stretch first.
     starts = stretch_starts(group)
@@ -53,7 +54,7 @@ def summarise(
     sigma_at_max_log10[group[strongest]] = sigma_log10[strongest]
     return Summary(
         cells=by_bin(np.diff(alike, append=len(bins))).astype(np.int64),
-        area_km2=by_bin(np.add.reduceat(area_km2, alike, dtype=np.float64)).astype(np.float64),
+        area_km2=by_bin(np.add.reduceat(area_km2, alike, dtype=np.float64)),
         intensity_min=extreme(np.fmin, intensity),
         intensity_max=extreme(np.fmax, intensity),
         pgv_max_cm_s=pgv_max_cm_s,

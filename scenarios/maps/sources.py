@@ -23,8 +23,8 @@ def source_shapes(planes: Sequence[Plane], points: Sequence[Point] = ()) -> dict
 def frozen_shapes(code: str, source: Source) -> dict[str, Any]:
     """The same for a run's source. Outlining many points is slow, so a stored outline is sought."""
     if len(source.points) > _MANY_POINTS:
-        same = Fault.objects.filter(code=code, shape=Fault.Shape.POINT_SET).exclude(footprint=None)
+        same = Fault.objects.filter(code=code, shape=Fault.Shape.POINT_SET)
         for points, footprint in same.values_list("points", "footprint"):
-            if points == source.to_json()["points"]:
+            if footprint and points == source.to_json()["points"]:
                 return {"areas": [geojson(to_shapely(footprint))], "topEdges": []}
     return source_shapes(source.planes, source.points)
