@@ -9,19 +9,22 @@ import os
 import subprocess
 import sys
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(["tests.preloaded"])
 
 
-def _forget_settings():
+def _read_settings_again():
+    """In place, since some apps have added their defaults to them."""
     from django.conf import settings
     from django.db import connections
-    from django.utils.functional import empty
 
     sys.modules.pop("config.settings", None)
-    settings._wrapped = empty
+    for name, value in vars(import_module("config.settings")).items():
+        if name.isupper():
+            setattr(settings, name, value)
     connections.__dict__.pop("settings", None)
     connections.__init__()
 
@@ -32,7 +35,7 @@ def _command(arguments, environment, folder):
     for number in (1, 2):
         os.dup2(os.open(folder / str(number), os.O_WRONLY | os.O_CREAT), number)
     sys.argv = ["manage.py", *arguments]
-    _forget_settings()
+    _read_settings_again()
 
     from config.cli import main
 

@@ -110,7 +110,7 @@ class Fit:
     def _solve(self, values: Floats) -> Floats:
         """Return the bias, the slope and the earthquakes' terms, and set the sites' weights."""
         means = np.bincount(self._table.site, values) / self.counts
-        within_sites = self._design.T @ (values - means[self._table.site]) / self.sigmas.noise**2
+        within_sites = self._design.T @ ((values - means[self._table.site]) / self.sigmas.noise**2)
         effects = self._effects_covariance @ (within_sites + self._weighted_design.T @ means)
         self._site_means = means - self._mean_design @ effects
         self._weights = self._weigh(self._site_means)

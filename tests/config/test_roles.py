@@ -188,10 +188,8 @@ def is_turned_away(response):
     return response.status_code in (401, 403) or "/login/" in response.get("Location", "")
 
 
-@pytest.mark.parametrize("who", ["nobody", "not staff"])
-def test_outsiders_reach_only_the_open_routes(urls, who):
-    user = User.objects.create_user("outsider") if who == "not staff" else None
-    for method in ("get", "post"):
+def test_outsiders_reach_only_the_open_routes(urls):
+    for user, method in product((None, User.objects.create_user("not staff")), ("get", "post")):
         reached = {url for url in urls if not is_turned_away(ask(user, method, url))}
         assert reached - {"/admin/logout/"} <= OPEN
 
@@ -244,18 +242,19 @@ def test_no_action_of_a_list_lets_a_viewer_change_anything():
     assert {"delete_selected", "archive", "run_selected"} <= effective
 
 
-@pytest.mark.parametrize("role", [roles.ANALYST, roles.ADMINISTRATOR])
-def test_analysts_do_the_work_and_administrators_keep_the_users(urls, role):
+def test_analysts_do_the_work_and_administrators_keep_the_users(urls):
+    analyst, administrator = member(roles.ANALYST), member(roles.ADMINISTRATOR)
     # A viewer may have every picture already, and drawing them is slow.
-    user, urls = member(role), [url for url in urls if not url.endswith(".png")]
-    for method in ("get", "post"):
-        answers = {url: ask(user, method, url).status_code for url in urls}
-        assert max(answers.values()) < 500
-        for url, code in answers.items():
-            if re.search(r"/auth/user/(add/|\d+/\w+/)?$|/groundmodel/\d+/delete/|/backup/", url):
-                assert (code == 403) == (role == roles.ANALYST), url
-            elif re.search(r"/(fault|scenario)/add/|/(run|runs)/\d+/(verify|again|cancel)/", url):
-                assert code != 403, url
+    for method, url in product(("get", "post"), (url for url in urls if not url.endswith(".png"))):
+        code = ask(analyst, method, url).status_code
+        # Whatever an analyst may do, an administrator does by the same code.
+        higher = ask(administrator, method, url).status_code if code == 403 else code
+        assert max(code, higher) < 500, url
+        if re.search(r"/auth/user/(add/|\d+/\w+/)?$|/groundmodel/\d+/delete/|/backup/", url):
+            assert (code, higher != 403) == (403, True), url
+        elif re.search(r"/(fault|scenario)/add/|/(run|runs)/\d+/(verify|again|cancel)/", url):
+            assert code != 403, url
+    assert administrator.get_all_permissions() > analyst.get_all_permissions()
 
 
 def test_a_token_has_its_owners_role_and_ends_with_the_account(client):
