@@ -46,7 +46,8 @@ class Residuals:
 
 class Correction:
     def __init__(self, stations: Residuals) -> None:
-        from scipy.linalg import cholesky, solve_triangular
+        from scipy.linalg import cholesky
+        from scipy.linalg.lapack import dtrtri
         from scipy.spatial.distance import cdist
 
         self._residuals = residuals = np.asarray(stations.residual_log10, np.float64)
@@ -65,9 +66,7 @@ class Correction:
         covariance = self._covariance(
             slice(None), self.range_km, self.field_log10, self.noise_log10
         )
-        self._whitener = solve_triangular(
-            cholesky(covariance, lower=True), np.eye(len(residuals)), lower=True
-        )
+        self._whitener: Floats = dtrtri(cholesky(covariance, lower=True), lower=True)[0]
         self._weights = self._whitener.T @ (self._whitener @ residuals)
         self.bias_log10, self.slope = (_TREND_PRIORS * (self._trends.T @ self._weights)).tolist()
         # What is left of each residual when all the others predict it (Rasmussen & Williams, 5.12).
@@ -109,10 +108,17 @@ class Correction:
         gaps_km2 -= 2 * places_km @ stations_km.T
         return self.field_log10**2 * np.exp(np.sqrt(np.abs(gaps_km2)) / -self.range_km)
 
+    def _whitened(self, rows: Floats) -> Floats:
+        """Each row times the whitener, which is triangular: its zeros are skipped."""
+        white = np.empty_like(rows)
+        for part in chunks(len(self._whitener), 192):
+            white[:, part] = rows[:, : part.stop] @ self._whitener[part, : part.stop].T
+        return white
+
     def _explained_directly(self, lat_deg: Floats, lon_deg: Floats, trends: Floats) -> Floats:
         """The correction at each place, and the variance that the stations explain there."""
         covariance = self._field(lat_deg, lon_deg) + trends @ self._trends.T
-        white = covariance @ self._whitener.T
+        white = self._whitened(covariance)
         return np.array([covariance @ self._weights, np.einsum("ij,ij->i", white, white)])
 
     def _explained_in_tile(self, lat_deg: Floats, lon_deg: Floats, trends: Floats) -> Floats:
@@ -130,7 +136,7 @@ class Correction:
         terms = np.hstack(
             [tile.shares(lat_deg, lon_deg), trends, self._field(lat_deg, lon_deg, near)]
         )
-        white = np.vstack([rows @ self._whitener.T, self._whitener[:, near].T])
+        white = np.vstack([self._whitened(rows), self._whitener[:, near].T])
         weights = np.concatenate([rows @ self._weights, self._weights[near]])
         return np.array([terms @ weights, np.einsum("ij,ij->i", terms @ (white @ white.T), terms)])
 

@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
+from django.db import connection
 from django.db.models import Sum
 from django.utils import timezone
 from numpy.typing import DTypeLike
@@ -24,6 +25,10 @@ _TYPES: dict[str, DTypeLike] = {
     "basis": np.int16,
     "origin": np.int32,
 }
+_FEW_POINTS = 10_000  # for so many, the server picks each cell sooner than it sends their blocks
+_AVS30_AT = f"""SELECT b.avs30[array_position(b.place, p.place)]::float8
+    FROM unnest(%s::bigint[], %s::integer[]) WITH ORDINALITY AS p (block, place, number)
+    LEFT JOIN {_TABLE[0]} b ON (b.model_id, b.block) = (%s, p.block) ORDER BY p.number"""
 
 
 def ground_blocks(
@@ -125,6 +130,11 @@ def avs30_at(model: GroundModel, lat_deg: Floats, lon_deg: Floats) -> Floats:
     """The AVS30 of the cell at each point; NaN where the model has none."""
     mesh = MESHES[model.mesh]
     keys = mesh.keys_at(lat_deg, lon_deg)
+    if keys.ndim == 1 and len(keys) <= _FEW_POINTS:
+        blocks, places = np.divmod(keys, mesh.block_cells)
+        with connection.cursor() as cursor:
+            cursor.execute(_AVS30_AT, [blocks.tolist(), places.tolist(), model.pk])
+            return np.array([value for (value,) in cursor.fetchall()], np.float32)
     known_keys, avs30_m_s = avs30_on(model, mesh, np.unique(keys // mesh.block_cells))
     return values_at(keys, known_keys, avs30_m_s, np.nan)[0]
 

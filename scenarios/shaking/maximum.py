@@ -1,6 +1,8 @@
 """A maximum map: in each cell, the shaking of whichever of several faults is strongest there."""
 
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from math import isnan
 from typing import Any
@@ -13,9 +15,11 @@ from engine import cabinet_office
 from engine.arrays import Floats, Ints, Mask
 from engine.explanation import Caution
 from engine.jma import CLASSES
+from engine.mesh import MESHES
 from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.method import INTENSITY_RELATIONS
+from engine.sources import Source
 from engine.summary import Summary
 from ground.areas import Area, outline_of
 from ground.geometry import to_shapely
@@ -41,6 +45,7 @@ from scenarios.shaking.rerun import fault_as_it_was, method_settings
 from scenarios.snapshot import FrozenSource
 
 MOST_FAULTS = 500
+_FEW_CELLS = 500_000
 _BENEATH_NAME = "直下の地震 (directly beneath)"
 
 
@@ -87,6 +92,35 @@ def _is_stronger(run: Run, values: Values, than: Values) -> Mask:
     return (values["intensity"] > than["intensity"]) | (on_bedrock & ~is_weaker)
 
 
+def _each_source(
+    run: Run, keys: Ints, avs30_m_s: Floats, progress: Progress, terms: CellTerms | None
+) -> Iterator[Values]:
+    """The values of each fault in turn."""
+    sources = [source for _code, _name, source in run.frozen_sources()]
+
+    def report(done: int, share: float) -> None:
+        progress((done + share) / len(sources))
+
+    if len(keys) > _FEW_CELLS:  # one fault's cells then keep every core busy
+        for done, source in enumerate(sources):
+            yield source_values(run, source, keys, avs30_m_s, partial(report, done), terms=terms)
+        return
+    centres = MESHES[run.mesh].centres(keys)
+
+    def values_of(source: Source) -> Values:
+        return source_values(
+            run, source, keys, avs30_m_s, lambda _share: None, None, terms, centres
+        )
+
+    with ThreadPoolExecutor(2) as pool:  # the next two are computed while the caller has this one
+        coming = deque(pool.submit(values_of, source) for source in sources[:2])
+        for done in range(len(sources)):
+            values = coming.popleft().result()
+            coming.extend(pool.submit(values_of, each) for each in sources[done + 2 : done + 3])
+            report(done, 1)
+            yield values
+
+
 def highest_values(
     run: Run,
     keys: Ints,
@@ -99,14 +133,8 @@ def highest_values(
 
     `governing_source` is that fault's number, from 1. `on_source` sees each fault's own values.
     """
-    sources = run.frozen_sources()
-
-    def report(number: int, share: float) -> None:
-        progress((number - 1 + share) / len(sources))
-
     highest: Values = {}
-    for number, (_code, _name, source) in enumerate(sources, 1):
-        values = source_values(run, source, keys, avs30_m_s, partial(report, number), terms=terms)
+    for number, values in enumerate(_each_source(run, keys, avs30_m_s, progress, terms), 1):
         on_source(values)
         values["governing_source"] = np.full(len(keys), number, np.int32)
         if not highest:

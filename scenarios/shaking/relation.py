@@ -71,8 +71,12 @@ def source_values(
     progress: Progress,
     adjust: Adjustment | None = None,
     terms: CellTerms | None = None,
+    centres: tuple[Floats, Floats] | None = None,
 ) -> Values:
-    """Every quantity of one source's shaking, for each cell. `adjust` comes after the `terms`."""
+    """Every quantity of one source's shaking, for each cell. `adjust` comes after the `terms`.
+
+    A caller with many sources may give the cells' `centres`, which are then found only once.
+    """
     terms = terms if terms and terms.added.are_any(source) else None
     method, mesh = run.frozen.method, MESHES[run.mesh]
     is_slow = adjust or method.attenuation_relation.equivalent_distance
@@ -80,7 +84,10 @@ def source_values(
     values: Values = {}
 
     def fill(batch: slice) -> None:
-        sites = *mesh.centres(keys[batch]), avs30_m_s[batch]
+        lat_deg, lon_deg = (
+            [each[batch] for each in centres] if centres else mesh.centres(keys[batch])
+        )
+        sites = lat_deg, lon_deg, avs30_m_s[batch]
         shaking = shaking_at(run, source, *sites)
         if terms:
             shaking, part = terms.apply(source, shaking, batch, sites)
