@@ -17,9 +17,9 @@ from tests.paths import ROOT
 
 expect.set_options(timeout=90_000)
 GUIDE = (ROOT / "docs/guide-ja.md").read_text()
-# What a Japanese page may hold in English: names in the data, and the sample's own glosses.
+# What a Japanese page may hold in English: names in the data, paths, and the sample's glosses.
 _DATA = re.compile(
-    r"\((sample|The |Approximate)[^)]*\)|https?://\S+|\S+\.(csv|json|zip)"
+    r"\((sample|The |Approximate)[^)]*\)|https?://\S+|\B/\S+|\S+\.(csv|json|zip)"
     r"|Si & Midorikawa|[A-Z][\w'-]* (\w+[ -])*(fault|Fault)[\w/() ,'-]*",
     re.ASCII,
 )

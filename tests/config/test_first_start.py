@@ -45,6 +45,12 @@ def test_the_bare_command_sets_everything_up_once(fresh, browser, tmp_path):
     [land] = fresh.sql("SELECT count(*), sum(area_km2) FROM municipality_summary WHERE run_id = 1")
     assert (int(land["count"]), float(land["sum"])) == (41, pytest.approx(8401, rel=0.03))
 
+    chain = fresh.sql("SELECT quantity FROM quantity WHERE run_id = 4 AND whole_area > 0")
+    assert {row["quantity"] for row in chain} >= {
+        *("half_collapsed_buildings", "liquefaction_half_collapsed_buildings", "injured"),
+        *("needing_rescue", "evacuees", "shelter_capacity", "blankets", "debris_t"),
+    }
+
     [count] = fresh.sql(
         "SELECT count(*) FROM station_comparison WHERE earthquake_code LIKE '%2004'"
     )
