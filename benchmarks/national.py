@@ -14,14 +14,14 @@ def _costs(cells: int) -> dict[str, tuple[float, float]]:
         path = generated.write_ground(installation.home / "ground.csv", cells)
         generated.load_towns_and_faults(installation, cells)
         area = ",".join(generated.prefectures(cells))
-        warm_up = "from scenarios.runs.compute import warm_up; warm_up()"
+        run = ("run_scenario", "--source", "F52", "--area", area)
         commands = {
-            "import": (("import_data", "ground", path), "pass"),
-            "run": (("run_scenario", "--source", "F52", "--area", area), warm_up),
+            "import": (("import_data", "ground", path), ("shell", "-c", "pass")),
+            "run": (run, (*run, "--dry-run")),
         }
         costs = {}
         for name, (command, start_up) in commands.items():
-            start_up_s = command_cost(installation, "shell", "-c", start_up)[0]
+            start_up_s = command_cost(installation, *start_up)[0]
             wall_s, peak_gb = command_cost(installation, *command)
             costs[name] = (wall_s - start_up_s) / cells * 1e6, peak_gb
         assert installation.sql("SELECT cells FROM run_history") == [{"cells": str(cells)}]
