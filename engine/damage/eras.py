@@ -62,10 +62,6 @@ class BuildingClass:
         return f"{self.structure}_unknown"
 
     @property
-    def has_era(self) -> bool:
-        return bool(self.first_year or self.last_year)
-
-    @property
     def years(self) -> range:
         """The years over which its buildings are taken to have been built evenly."""
         last = self.last_year or max(OPEN_ERA_ENDS, self.first_year or 0)
