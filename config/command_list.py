@@ -11,6 +11,7 @@ def command_groups() -> dict[str, dict[str, str]]:
         _("Getting started"): {
             "serve": _("Serve the site, with a worker, until Ctrl-C."),
             "load_sample": _("Load the sample data and compute its scenarios."),
+            "office": _("Set the office's area, and the intensity that starts an estimate."),
             "add_user": _("Make a user, and print their password."),
         },
         _("Preparing the data"): {

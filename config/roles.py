@@ -17,12 +17,13 @@ _BASE_DATA = (
     "velocitymodel",
     "shakingmap",
 )
+_ADMINISTRATORS_ONLY = ("user", "mapsettings", "office")
 _APPS = ("imports", "ground", "stations", "scenarios")
 
 
 def _lowest_role(permission: Permission) -> str:
     verb, model = permission.codename.split("_", 1)
-    if model in ("user", "mapsettings") or (verb == "delete" and model in _BASE_DATA):
+    if model in _ADMINISTRATORS_ONLY or (verb == "delete" and model in _BASE_DATA):
         return ADMINISTRATOR
     return VIEWER if verb == "view" or permission.codename == "add_export" else ANALYST
 

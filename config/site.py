@@ -42,7 +42,10 @@ _MENU = (
             "scenarios.CoefficientSet",
         ),
     ),
-    (_("Administration"), ("imports.Change", "ground.MapSettings", "auth.User", "backup")),
+    (
+        _("Administration"),
+        ("ground.Office", "imports.Change", "ground.MapSettings", "auth.User", "backup"),
+    ),
 )
 _UNFOLDED = 3  # the rest open on a click, or when one of their pages is shown
 BACKUP_PERMISSION = "auth.change_user"  # since a backup holds the users' secrets

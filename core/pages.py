@@ -156,3 +156,19 @@ class PartInline(admin.TabularInline[Any, Any]):
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return True
+
+
+class SettingsAdmin(PagesAdmin):
+    """For a model with one row: the menu opens its form, and saving stays there."""
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def get_object(self, request: HttpRequest, object_id: str, from_field: Any = None) -> Any:
+        return self.model._default_manager.filter(pk=1).first() or self.model(pk=1)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_change", 1)

@@ -14,6 +14,7 @@ Tokyo Kanagawa Niigata Toyama Ishikawa Fukui Yamanashi Nagano Gifu Shizuoka Aich
 Shiga Kyoto Osaka Hyogo Nara Wakayama Tottori Shimane Okayama Hiroshima Yamaguchi Tokushima
 Kagawa Ehime Kochi Fukuoka Saga Nagasaki Kumamoto Oita Miyazaki Kagoshima Okinawa
 """
+PREFECTURE_CODES = tuple(f"{number:02}" for number in range(1, 48))
 # Every prefecture numbers its first city of wards from 100; these are the later ones.
 _LATER_CITIES = ("14130", "14150", "22130", "27140", "40130")
 

@@ -1,3 +1,3 @@
-from ground.admin import base, boreholes, exposure, ground, structure
+from ground.admin import base, boreholes, exposure, ground, office, structure
 
-__all__ = ["base", "boreholes", "exposure", "ground", "structure"]
+__all__ = ["base", "boreholes", "exposure", "ground", "office", "structure"]

@@ -5,13 +5,12 @@ from typing import Any
 
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from core.charts import BLUE
-from core.pages import PagesAdmin
+from core.pages import PagesAdmin, SettingsAdmin
 from core.scales import Scale
 from ground.maps.base import extent_around
 from ground.models import MapSettings, Municipality
@@ -115,13 +114,5 @@ class MunicipalityAdmin(ImportedAdmin):
 
 
 @admin.register(MapSettings)
-class MapSettingsAdmin(admin.ModelAdmin[MapSettings]):
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        MapSettings.objects.get_or_create(pk=1)
-        return redirect("admin:ground_mapsettings_change", 1)
+class MapSettingsAdmin(SettingsAdmin):
+    """Whether maps may show GSI's base map."""

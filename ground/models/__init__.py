@@ -10,6 +10,7 @@ from ground.models.ground import (
     Municipality,
     local_name,
 )
+from ground.models.office import Office
 from ground.models.structure import DepthBlock, VelocityLayer, VelocityModel
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "GroundModel",
     "MapSettings",
     "Municipality",
+    "Office",
     "Population",
     "VelocityLayer",
     "VelocityModel",
