@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 Draw = Callable[["Figure"], None]
 
 BLUE, ORANGE, GREY = "#2f5d8a", "#c8500a", "#777777"
+DPI = 170
 
 _drawing = threading.Lock()  # matplotlib's font cache is not safe across threads
 
@@ -36,14 +37,14 @@ def _set_style() -> None:
     )
 
 
-def png(draw: Draw, size_in: tuple[float, float]) -> bytes:
+def png(draw: Draw, size_in: tuple[float, float], dpi: float = DPI) -> bytes:
     from matplotlib.figure import Figure
 
     with _drawing:
         _set_style()
         figure = Figure(size_in, layout="constrained")
         draw(figure)
-        figure.savefig(stream := io.BytesIO(), format="png", dpi=170)
+        figure.savefig(stream := io.BytesIO(), format="png", dpi=dpi)
     return stream.getvalue()
 
 

@@ -1,25 +1,23 @@
 """A run's map as a picture."""
 
-import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
-from math import cos, radians
+from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import shapely
-from django.contrib.staticfiles import finders
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
-from shapely.geometry import shape
 
-from core.charts import png
+from core.charts import DPI, png
+from core.scales import Scale
 from core.tiles import Grid, paint
 from engine.mesh import Box
 from engine.messages import Message, Refusal
-from scenarios.faults import footprint, plane_edges
-from scenarios.maps.layers import layer_name, layer_values, layers_of
+from scenarios.exports import map_parts
+from scenarios.exports.map_views import Frames, Outlines, aspect_of, frames_of
+from scenarios.maps.layers import Layer, layer_name, layer_named, layer_values
 from scenarios.maps.run_map import drawn_sources
 from scenarios.models import Run
 from scenarios.pages.conditions import credits_of
@@ -30,188 +28,182 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SIZE_IN = (8, 8.4)
-_PIXELS = 1600
-_KM_PER_DEG = 111.1
+_INSETS_IN_A_ROW = 5
+_MOST_PIXELS = 4_000  # along a side
+
+# Left, bottom, width and height, in inches from the figure's lower left corner.
+Place = tuple[float, float, float, float]
 
 
-def _view(run: Run) -> Box:
-    """A square on the ground round the area, and round the source too if that is near."""
-    assert run.extent
-    area = shapely.box(*run.extent.extent)
-    both = shapely.GeometryCollection([area, *map(footprint, drawn_sources(run))]).envelope
-    west, south, east, north = (both if both.length < 1.3 * area.length else area).bounds
-    lon_deg, lat_deg = (west + east) / 2, (south + north) / 2
-    squeeze = cos(radians(lat_deg))
-    half_deg = 0.53 * max(north - south, (east - west) * squeeze)
-    return Box(
-        lon_deg - half_deg / squeeze,
-        lat_deg - half_deg,
-        lon_deg + half_deg / squeeze,
-        lat_deg + half_deg,
+def has_layer(run: Run, layer: str) -> bool:
+    """Whether a run has the map of this layer or quantity."""
+    return layer_named(run, layer_name(layer)) is not None
+
+
+def _layer(run: Run, name: str) -> Layer:
+    if layer := layer_named(run, layer_name(name)):
+        return layer
+    names = ", ".join(each.name for each in cell_quantities(run) if each.scale)
+    raise Refusal(Message(gettext_noop("This run has no such map. It has: %(names)s"), names=names))
+
+
+def _pixels(view: Box, size_in: tuple[float, float], dpi: float) -> Grid:
+    counts = (min(ceil(side_in * dpi), _MOST_PIXELS) for side_in in size_in)
+    across, down = ((np.arange(count) + 0.5) / count for count in counts)
+    return Grid(
+        view.north_deg - down * (view.north_deg - view.south_deg),
+        view.west_deg + across * (view.east_deg - view.west_deg),
     )
 
 
-def _lines(axes: Any, geometries: Any, **style: Any) -> None:
-    from matplotlib.collections import LineCollection
-
-    parts = shapely.get_parts(geometries)
-    lines = [
-        *shapely.get_rings(parts),
-        *(part for part in parts if isinstance(part, shapely.LineString)),
-    ]
-    axes.add_collection(
-        LineCollection([shapely.get_coordinates(line) for line in lines], **style), autolim=False
+def draw_base(axes: Any, view: Box) -> None:
+    """Set axes to a view, true to scale, and draw its sea and land."""
+    width_deg, height_deg = view.east_deg - view.west_deg, view.north_deg - view.south_deg
+    axes.set(
+        xlim=(view.west_deg, view.east_deg),
+        ylim=(view.south_deg, view.north_deg),
+        xticks=[],
+        yticks=[],
+        facecolor=map_parts.SEA_COLOUR,
+        aspect=width_deg / height_deg / aspect_of(view),
     )
+    axes.apply_aspect()
+    axes.spines[:].set(linewidth=0.5, color="#777777")
+    map_parts.add_land(axes, view)
 
 
-def _land(axes: Any) -> None:
-    from matplotlib.collections import PolyCollection
+def draw_layer(
+    axes: Any,
+    run: Run,
+    view: Box,
+    layer: str = "intensity",
+    *,
+    outlines: Outlines | None = None,
+    focus: Collection[str] = (),
+    names: bool = True,
+    name_pt: float = 7,
+    sources: bool = True,
+    scale: Scale | None = None,
+    dpi: float = DPI,
+) -> Scale:
+    """Draw one layer of a run within a view, and return the scale of its colours.
 
-    land = shape(json.loads(Path(finders.find("ground/land.json") or "").read_text()))
-    rings = [shapely.get_coordinates(part.exterior) for part in land.geoms]
-    axes.add_collection(
-        PolyCollection(rings, facecolor="#f4f2ec", edgecolor="#cfcabd", linewidth=0.5, zorder=0)
+    The municipalities whose codes are in `focus` are outlined, and the others veiled.
+    """
+    chosen, outlines = _layer(run, layer), outlines or Outlines.of(run)
+    scale = scale or chosen.scale
+    draw_base(axes, view)
+    values = layer_values(run, chosen, _pixels(view, map_parts.size_in(axes), dpi))
+    axes.imshow(
+        paint(values, scale).convert("RGBA"),
+        extent=(view.west_deg, view.east_deg, view.south_deg, view.north_deg),
+        aspect=axes.get_aspect(),
+        interpolation="nearest",
+        zorder=1,
     )
+    map_parts.add_boundaries(axes, view, outlines)
+    if focus:
+        map_parts.add_focus(axes, view, outlines.shape_of(focus))
+    if sources:
+        map_parts.add_sources(axes, drawn_sources(run))
+    if names:
+        map_parts.add_names(axes, view, outlines, name_pt, focus)
+    return scale
 
 
-def _names(axes: Any, towns: list[Any], view: Box) -> None:
-    from matplotlib.patheffects import withStroke
-
-    letter_deg = np.array([view.east_deg - view.west_deg, view.north_deg - view.south_deg]) / 68
-    taken: list[shapely.Polygon] = []
-    for town in sorted(towns, key=lambda town: -town.outline.area):
-        at = np.array(town.label_point.coords[0])
-        half = letter_deg * [sum(1 if letter > "~" else 0.55 for letter in town.name) / 2, 0.6]
-        room = shapely.box(*(at - half), *(at + half))
-        if not shapely.intersects(room, taken).any():
-            taken.append(room)
-            halo = [withStroke(linewidth=1.8, foreground="white")]
-            axes.text(
-                *at,
-                town.name,
-                size=7,
-                ha="center",
-                va="center",
-                path_effects=halo,
-                clip_on=True,
-                zorder=5,
-            )
+def axes_at(figure: "Figure", place: Place) -> Any:
+    """New axes at a place in a figure, which then keeps no layout of its own."""
+    figure.set_layout_engine("none")
+    left, bottom, width, height = np.array(place) / np.tile(figure.get_size_inches(), 2)
+    return figure.add_axes((left, bottom, width, height))
 
 
-def _scale_bar(axes: Any, view: Box) -> None:
-    across_km = (view.north_deg - view.south_deg) * _KM_PER_DEG
-    bar_km = max(
-        km
-        for km in (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500)
-        if km < across_km / 4
-    )
-    end = 0.04 + bar_km / across_km
-    axes.plot(
-        [0.04, 0.04, end, end],
-        [0.05, 0.04, 0.04, 0.05],
-        color="black",
-        transform=axes.transAxes,
-        zorder=6,
-    )
-    axes.text(
-        (0.04 + end) / 2,
-        0.048,
-        f"{bar_km:g} km",
-        ha="center",
-        size=8,
-        transform=axes.transAxes,
-        zorder=6,
-    )
-    axes.annotate(
-        "N",
-        (0.05, 0.975),
-        (0.05, 0.91),
-        "axes fraction",
-        ha="center",
-        arrowprops={"arrowstyle": "-|>", "color": "black"},
-    )
+def _inset_rows(frames: Frames) -> int:
+    return ceil(len(frames.insets) / _INSETS_IN_A_ROW)
 
 
-def _free_corner(rgba: np.ndarray) -> dict[str, Any]:
-    """Where the legend hides the fewest cells. On the left it keeps clear of the scale bar."""
-    painted = rgba[..., 3] > 0
-    high, wide = _PIXELS * 2 // 5, _PIXELS // 4
-    corners: list[tuple[np.ndarray, dict[str, Any]]] = [
-        (painted[-high:, -wide:], {"loc": "lower right"}),
-        (painted[:high, -wide:], {"loc": "upper right"}),
-        (painted[-high:, :wide], {"loc": "lower left", "bbox_to_anchor": (0, 0.08)}),
-    ]
-    return min(corners, key=lambda corner: corner[0].sum())[1]
+def height_over_width(frames: Frames) -> float:
+    """The shape of a map that has its insets beneath its main view."""
+    return 1 / aspect_of(frames.main) + _inset_rows(frames) / _INSETS_IN_A_ROW
+
+
+def draw_frames(
+    figure: "Figure", place: Place, frames: Frames, draw: Callable[..., object], names: bool = True
+) -> Any:
+    """Draw each frame by `draw(axes, view, names=…)`, as large as fits. Returns the main axes."""
+    left, bottom, room_in, height_in = place
+    width_in = min(room_in, height_in / height_over_width(frames))
+    left += (room_in - width_in) / 2
+    main_in, inset_in = width_in / aspect_of(frames.main), width_in / _INSETS_IN_A_ROW
+    bottom += height_in - main_in
+    size_pt = min(4 + width_in, 7.5)
+    main = axes_at(figure, (left, bottom, width_in, main_in))
+    draw(main, frames.main, names=names)
+    map_parts.add_scale_bar(main, frames.main, size_pt=size_pt)
+    for number, (name, view) in enumerate(frames.insets):
+        row, column = divmod(number, _INSETS_IN_A_ROW)
+        corner = left + column * inset_in, bottom - (row + 1) * inset_in
+        axes = axes_at(figure, (*corner, inset_in, inset_in))
+        draw(axes, view, names=False)
+        map_parts.add_scale_bar(axes, view, north=False, size_pt=size_pt - 1.5)
+        axes.text(0.04, 0.96, name, size=size_pt - 1, va="top", transform=axes.transAxes, zorder=6)
+    return main
+
+
+def _draw_within(
+    figure: "Figure", place: Place, run: Run, layer: str, view: Box | None, **options: Any
+) -> Any:
+    """Draw a view, or else the whole area, so that it fills a place. Returns the main axes."""
+    outlines, (width_in, height_in) = Outlines.of(run), place[2:]
+    frames = Frames(view) if view else frames_of(run, outlines, width_in / height_in)
+    if frames.insets:
+        main_in = height_in - _inset_rows(frames) * width_in / _INSETS_IN_A_ROW
+        frames = frames_of(run, outlines, width_in / max(main_in, width_in / 2))
+
+    def draw(axes: Any, view: Box, names: bool) -> None:
+        draw_layer(axes, run, view, layer, outlines=outlines, names=names, **options)
+
+    return draw_frames(figure, place, frames, draw)
+
+
+def map_png(
+    run: Run,
+    layer: str = "intensity",
+    size_in: tuple[float, float] = (6, 4.5),
+    *,
+    view: Box | None = None,
+    legend: bool = True,
+    dpi: float = DPI,
+    focus: Collection[str] = (),
+) -> bytes:
+    """A picture of a view, or else of the whole area, with its legend beneath it."""
+
+    def draw(figure: "Figure") -> None:
+        scale = _layer(run, layer).scale
+        below_in = map_parts.strip_height_in(scale, size_in[0]) if legend else 0.01
+        place = (0.01, below_in, size_in[0] - 0.02, size_in[1] - below_in - 0.01)
+        _draw_within(figure, place, run, layer, view, dpi=dpi, focus=focus)
+        if legend:
+            map_parts.add_legend_strip(figure, scale)
+
+    return png(draw, size_in, dpi)
 
 
 def draw_map(run: Run, figure: "Figure", *, titled: bool = True, layer: str = "intensity") -> None:
-    from matplotlib.patches import Patch
-
-    from scenarios.results import read
-
-    axes, view = figure.subplots(), _view(run)
-    chosen = layers_of(run)[layer_name(layer)]
-    scale = chosen.scale
-    share = (np.arange(_PIXELS) + 0.5) / _PIXELS
-    grid = Grid(
-        view.north_deg - share * (view.north_deg - view.south_deg),
-        view.west_deg + share * (view.east_deg - view.west_deg),
-    )
-    _land(axes)
-    edges = view.west_deg, view.east_deg, view.south_deg, view.north_deg
-    image = paint(layer_values(run, chosen, grid), scale).convert("RGBA")
-    axes.imshow(image, extent=edges, interpolation="nearest", zorder=1)
-    towns = read.outlines(run.pk)
-    _lines(axes, [town.outline for town in towns], color="#333333", linewidth=0.4, zorder=2)
-    for source in drawn_sources(run):
-        _lines(axes, [footprint(source)], color="black", linewidth=0.8, linestyle="--", zorder=3)
-        _lines(
-            axes,
-            [plane_edges(plane)[0] for plane in source.planes],
-            color="black",
-            linewidth=2,
-            zorder=3,
-        )
-        if len(source.points) == 1:
-            axes.plot(
-                source.points[0].lon_deg,
-                source.points[0].lat_deg,
-                "*",
-                ms=15,
-                mfc="white",
-                mec="black",
-                zorder=4,
-            )
-    _names(axes, towns, view)
-    _scale_bar(axes, view)
-    legend = [
-        Patch(facecolor=c, edgecolor="#888888", label=str(text))
-        for c, text in scale.legend()["entries"]
-    ]
-    axes.legend(
-        handles=legend, title=str(scale.title), framealpha=0.95, **_free_corner(np.asarray(image))
-    ).set_zorder(7)
-    axes.set(
-        xlim=edges[:2],
-        ylim=edges[2:],
-        facecolor="#dfeaf2",
-        aspect=(edges[1] - edges[0]) / (edges[3] - edges[2]),
-    )
-    axes.grid(visible=False)
-    axes.tick_params(labelsize=8)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter("{x:.6g}°")
+    """Draw a map that can stand alone: with its legend, its credits and any notice."""
+    width_in, height_in = figure.get_size_inches()
+    scale = _layer(run, layer).scale
+    below_in = 0.3 + map_parts.strip_height_in(scale, width_in)
+    place = (0.1, below_in, width_in - 0.2, height_in - below_in - (0.4 if titled else 0.1))
+    axes = _draw_within(figure, place, run, layer, None)
+    map_parts.add_legend_strip(figure, scale, bottom_in=0.3)
     if notice := short_notice(run):
         box = {"facecolor": "#fff0c2", "edgecolor": "#e0a100"}
         axes.text(
             0.5, 0.97, notice, ha="center", va="top", bbox=box, transform=axes.transAxes, zorder=8
         )
-    credits = [
-        *credits_of(run),
-        _("Rough coastline: JMA"),
-        f"SHA-256 {run.input_checksum[:16]}",
-    ]
-    axes.set_xlabel(" / ".join(filter(None, credits))[:110], size=7.5, loc="right")
+    credits = [*credits_of(run), _("Rough coastline: JMA"), f"SHA-256 {run.input_checksum[:16]}"]
+    figure.text(0.985, 0.012, " / ".join(credits)[:110], size=7.5, ha="right")
     if titled:
         axes.set_title(str(run)[:48])
 
@@ -220,9 +212,4 @@ def write_png(
     run: Run, path: Path, progress: Callable[[float], None], layer: str = "intensity"
 ) -> None:
     """Write the map of one quantity."""
-    if layer_name(layer) not in layers_of(run):
-        names = ", ".join(each.name for each in cell_quantities(run) if each.scale)
-        raise Refusal(
-            Message(gettext_noop("This run has no such map. It has: %(names)s"), names=names)
-        )
     path.write_bytes(png(partial(draw_map, run, layer=layer), SIZE_IN))
