@@ -17,13 +17,10 @@ from engine.messages import Message, Refusal
 from engine.method import DETAILED, INTENSITY_RELATIONS, MORIKAWA_FUJIWARA
 from engine.tectonics import DeepRegion
 from ground.areas import Area
-from ground.models import MESH_CHOICES, BuildingStock, GroundModel, Population, VelocityModel
 from scenarios.models.case import SourceCase
-from scenarios.models.curves import CollapseCurves
 from scenarios.models.fault import Fault
-from scenarios.models.learned import LearnedCalibration
-from scenarios.models.method_choice import MethodChoice
 from scenarios.models.shaking_map import ShakingMap
+from scenarios.models.shared_settings import SharedSettings
 from scenarios.options import NUMBERS, SETTINGS, Setting
 from stations.models import Earthquake
 
@@ -32,7 +29,7 @@ FAULT, EARTHQUAKE, MAXIMUM = "fault", "earthquake", "maximum"
 DETAILED_METHOD, IMPORTED = "detailed", "imported"
 
 
-class Scenario(MethodChoice):
+class Scenario(SharedSettings):
     """What to compute. It can be edited; each run of it is frozen."""
 
     # What `faults` is about to be, for `clean`: they can only be saved after the scenario itself.
@@ -86,9 +83,6 @@ class Scenario(MethodChoice):
         default=False,
         help_text=_("For an earthquake: brings the map close to what the stations recorded."),
     )
-    area_codes = ArrayField(
-        models.CharField(max_length=5), verbose_name=_("Area"), default=list, blank=True
-    )
     box_deg = ArrayField(
         models.FloatField(),
         size=4,
@@ -96,21 +90,7 @@ class Scenario(MethodChoice):
         null=True,
         blank=True,
     )
-    mesh = models.CharField(_("mesh size"), max_length=8, choices=MESH_CHOICES, default="250m")
-    ground = models.ForeignKey(
-        GroundModel, models.PROTECT, null=True, blank=True, verbose_name=_("ground model")
-    )
-    calibration = models.ForeignKey(
-        LearnedCalibration,
-        models.PROTECT,
-        "scenarios",
-        null=True,
-        blank=True,
-        limit_choices_to={"status": LearnedCalibration.Status.DONE},
-        verbose_name=_("learned calibration"),
-        help_text=_("Corrects each place by how it shook in past earthquakes."),
-    )
-    # Only for the detailed method; but Morikawa & Fujiwara's relation takes a velocity model too.
+    # Only for the detailed method.
     case = models.ForeignKey(
         SourceCase,
         models.PROTECT,
@@ -118,9 +98,6 @@ class Scenario(MethodChoice):
         null=True,
         blank=True,
         verbose_name=_("source case"),
-    )
-    velocity_model = models.ForeignKey(
-        VelocityModel, models.PROTECT, "+", null=True, blank=True, verbose_name=_("velocity model")
     )
     crossover_s = models.FloatField(
         _("crossover period (s)"),
@@ -154,43 +131,6 @@ class Scenario(MethodChoice):
             "Rows can be pasted from Excel."
         ),
     )
-    with_damage = models.BooleanField(
-        _("estimate damage"),
-        default=True,
-        help_text=_("With whatever buildings, population and facilities have been imported."),
-    )
-    buildings = models.ForeignKey(
-        BuildingStock, models.PROTECT, "+", null=True, blank=True, verbose_name=_("building stock")
-    )
-    population = models.ForeignKey(
-        Population, models.PROTECT, "+", null=True, blank=True, verbose_name=_("population by mesh")
-    )
-    # A blank choice above means the newest. These mean none at all.
-    without_buildings = models.BooleanField(_("use no building stock"), default=False)
-    without_population = models.BooleanField(_("use no population"), default=False)
-    curves = models.ForeignKey(
-        CollapseCurves,
-        models.PROTECT,
-        "+",
-        null=True,
-        blank=True,
-        verbose_name=_("collapse curves"),
-    )
-    occupancy = models.FloatField(
-        _("share of people indoors"),
-        default=1.0,
-        blank=True,
-        help_text=_(
-            "For deaths: those indoors at the time of the earthquake, over those at 05:00."
-        ),
-    )
-    occupants_ratio = models.FloatField(
-        _("people in a non-wooden building"),
-        default=1.0,
-        blank=True,
-        help_text=_("For deaths: how many times those in a wooden one. 1 is an assumption."),
-    )
-    settings = models.JSONField(_("settings"), default=dict, blank=True)  # see options.SETTINGS
     updated_at = models.DateTimeField(_("last changed"), auto_now=True)
 
     class Meta:

@@ -17,7 +17,7 @@ from scenarios.comparison.calibrate import calibrate
 from scenarios.models import Calibration, Fault, Run, Scenario
 from scenarios.runs.compute import perform_run
 from scenarios.runs.start import create_run
-from scenarios.sample import biwa, land, people, tables
+from scenarios.sample import biwa, land, people, study, tables
 from stations.models import Earthquake, Station
 
 _CALIBRATION = "京都府 2004年の3地震"
@@ -57,17 +57,16 @@ def load_sample() -> list[Run]:
         ground = land.load_land()
     tables.load_buildings()
     people.load_people_and_shelters(ground)
-    scenarios = [
-        *(
-            _scenario(fault=fault, area_codes=[land.HYOGO], preset="standard")
-            for fault in tables.load_faults()
-        ),
-        *(
-            _scenario(earthquake=earthquake, area_codes=[land.KYOTO], preset="kyoto")
-            for earthquake in tables.load_observed()
-        ),
+    of_faults = [
+        _scenario(fault=fault, area_codes=[land.HYOGO], preset="standard")
+        for fault in tables.load_faults()
     ]
-    runs = [_run(scenario, ground) for scenario in scenarios]
+    of_earthquakes = [
+        _scenario(earthquake=earthquake, area_codes=[land.KYOTO], preset="kyoto")
+        for earthquake in tables.load_observed()
+    ]
+    runs = [_run(scenario, ground) for scenario in (*of_faults, *of_earthquakes)]
+    study.load_study(runs[: len(of_faults)])
     if simple := biwa.load_biwa():
         runs.append(_run(simple, simple.ground or ground))
     compared = [
