@@ -25,7 +25,8 @@ def _lowest_role(permission: Permission) -> str:
     verb, model = permission.codename.split("_", 1)
     if model in _ADMINISTRATORS_ONLY or (verb == "delete" and model in _BASE_DATA):
         return ADMINISTRATOR
-    return VIEWER if verb == "view" or permission.codename == "add_export" else ANALYST
+    is_download = permission.codename in ("add_export", "add_studyexport")
+    return VIEWER if verb == "view" or is_download else ANALYST
 
 
 def ensure_groups() -> None:

@@ -22,7 +22,10 @@ _MENU = (
             ),
         ),
     ),
-    (_("2. Compute and read"), ("scenarios.Scenario", "scenarios.Run", "scenarios.SavedQuery")),
+    (
+        _("2. Compute and read"),
+        ("scenarios.Study", "scenarios.Scenario", "scenarios.Run", "scenarios.SavedQuery"),
+    ),
     (
         _("3. Compare with observations"),
         (

@@ -5,10 +5,12 @@ from procrastinate.contrib.django import app
 from scenarios.comparison.learning import perform_calibration
 from scenarios.comparison.validation import perform_validation
 from scenarios.exports.jobs import discard_old_exports, perform_export
-from scenarios.models import Export, Run, Verification
+from scenarios.exports.study_jobs import discard_old_study_exports, perform_study_export
+from scenarios.models import Edition, Export, Run, StudyExport, Verification
 from scenarios.models.learned import LearnedCalibration, Validation
 from scenarios.runs.compute import PREPARE_PAGE_TASK, perform_run
 from scenarios.runs.verify import perform_verification
+from scenarios.studies.running import perform_edition
 from scenarios.waves.solving import discard_old_folders
 
 
@@ -38,6 +40,18 @@ def export_task(job_id: int) -> None:
         perform_export(job)
 
 
+@app.task(name=Edition.TASK)
+def study_task(job_id: int) -> None:
+    if edition := Edition.objects.filter(pk=job_id).first():
+        perform_edition(edition)
+
+
+@app.task(name=StudyExport.TASK)
+def study_export_task(job_id: int) -> None:
+    if job := StudyExport.objects.filter(pk=job_id).first():
+        perform_study_export(job)
+
+
 @app.task(name=LearnedCalibration.TASK)
 def calibrate_task(job_id: int) -> None:
     if job := LearnedCalibration.objects.filter(pk=job_id).first():
@@ -53,5 +67,6 @@ def validate_task(job_id: int) -> None:
 @app.periodic(cron="17 * * * *")
 @app.task(name="discard_old_exports", queueing_lock="discard_old_exports")
 def discard_old_exports_task(timestamp: int) -> None:
+    discard_old_study_exports()
     discard_old_exports()
     discard_old_folders()

@@ -10,11 +10,14 @@ from scenarios.models.run_jobs import Export, RunComment, Verification
 from scenarios.models.saved_query import SavedQuery
 from scenarios.models.scenario import Scenario
 from scenarios.models.shaking_map import ShakingBlock, ShakingMap
+from scenarios.models.study import Edition, EditionRun, Study, StudyExport, StudyMember
 
 __all__ = [
     "Calibration",
     "CoefficientSet",
     "CollapseCurves",
+    "Edition",
+    "EditionRun",
     "Export",
     "Fault",
     "FaultPlane",
@@ -29,6 +32,9 @@ __all__ = [
     "ShakingBlock",
     "ShakingMap",
     "SourceCase",
+    "Study",
+    "StudyExport",
+    "StudyMember",
     "Validation",
     "Verification",
 ]
