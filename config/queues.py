@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
 from django.db import Error, connection
+from django.utils import timezone
 from procrastinate import PsycopgConnector
 from procrastinate.contrib.django import app
 from procrastinate.contrib.django.utils import connector_params
@@ -23,9 +24,9 @@ logger = logging.getLogger(__name__)
 
 
 def slots_of(queues: list[str], concurrency: int) -> dict[str, int]:
-    """How many jobs of each queue run at once. Exports and urgent jobs go with the short ones."""
+    """The jobs of each queue that run at once. Exports, mail and urgent jobs go with short ones."""
     if Job.SHORT in queues:
-        queues = [*queues, Job.EXPORTS, Job.URGENT]
+        queues = [*queues, Job.EXPORTS, Job.URGENT, Job.MAIL]
     return {queue: concurrency if queue in (Job.SHORT, Job.EXPORTS) else 1 for queue in queues}
 
 
@@ -64,7 +65,8 @@ async def _work_on(queue: str, slots: int, wait: bool) -> None:
 
 async def _has_waiting_jobs(queues: dict[str, int]) -> bool:
     waiting = await app.job_manager.list_jobs_async(status="todo")
-    return any(job.queue in queues for job in waiting)
+    now = timezone.now()
+    return any(job.queue in queues and (job.scheduled_at or now) <= now for job in waiting)
 
 
 async def _work(slots: dict[str, int], wait: bool) -> None:

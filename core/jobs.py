@@ -9,8 +9,8 @@ import threading
 import time
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from datetime import timedelta
+from contextlib import contextmanager, nullcontext, suppress
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.apps import apps
@@ -24,6 +24,7 @@ from procrastinate.contrib.django.models import ProcrastinateJob, ProcrastinateW
 from core.full_disk import FULL_DISK, database_has_no_room, is_full_disk
 from core.language import in_every_language
 from core.models import Job
+from core.right_of_way import give_way, right_of_way
 from engine.messages import Message, Refusal
 from engine.messages import Message as _
 
@@ -69,6 +70,7 @@ class Progress:
     def __call__(self, share: float) -> None:
         if time.monotonic() - self.reported_at < _PROGRESS_INTERVAL_S:
             return
+        give_way()
         self.reported_at = time.monotonic()
         if ending.is_set() and self.job.queue in (Job.MEDIUM, Job.LONG):
             raise InterruptedError
@@ -107,7 +109,8 @@ def perform(
     job: Job, work: Callable[[Progress], None], echo: Callable[[float], None] | None = None
 ) -> None:
     """Do a queued job, unless another process has. `work` must end with `finish` or `fail`."""
-    with _lock(job) as held:
+    with right_of_way() if job.queue == Job.URGENT else nullcontext(), _lock(job) as held:
+        give_way()
         started = {"status": Job.Status.RUNNING, "started_at": timezone.now()}
         if held and _row(job, Job.Status.QUEUED).update(**started):
             try:
@@ -140,15 +143,18 @@ def perform(
     job.refresh_from_db()
 
 
-def defer(task: str, queue: str, job_id: int) -> None:
-    """Have a worker do a task once this transaction commits."""
+def defer(
+    task: str, queue: str, job_id: int, at: datetime | None = None, priority: int = 0
+) -> None:
+    """Have a worker do a task once this transaction commits, and no sooner than `at`."""
     # Not the project's app: in a worker, that has connections of its own, outside the transaction.
-    App(connector=DjangoConnector()).configure_task(task, queue=queue).defer(job_id=job_id)
+    app = App(connector=DjangoConnector())
+    app.configure_task(task, queue=queue, schedule_at=at, priority=priority).defer(job_id=job_id)
 
 
 def enqueue(job: Job) -> None:
     """Call it in the transaction that creates the job."""
-    defer(job.TASK, job.queue, job.pk)
+    defer(job.TASK, job.queue, job.pk, priority=job.priority)
 
 
 @transaction.atomic

@@ -26,10 +26,10 @@ class Job(models.Model):
 
     TASK: ClassVar[str]  # the Procrastinate task that does it, given `job_id`
     # Each queue has slots of its own in a worker, so no job waits for one in another queue.
-    # URGENT is for the rare job that must start at once, whatever else is waiting.
+    # URGENT is for the rare job that must start at once. The others pause while it runs.
     SHORT, MEDIUM, LONG = "default", "medium", "long"
-    EXPORTS, URGENT = "exports", "urgent"
-    QUEUES = (SHORT, MEDIUM, LONG, EXPORTS, URGENT)
+    EXPORTS, URGENT, MAIL = "exports", "urgent", "mail"
+    QUEUES = (SHORT, MEDIUM, LONG, EXPORTS, URGENT, MAIL)
     UNFINISHED = (Status.QUEUED, Status.RUNNING)
 
     status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.QUEUED)
@@ -64,6 +64,11 @@ class Job(models.Model):
     @property
     def queue(self) -> str:
         return self.SHORT
+
+    @property
+    def priority(self) -> int:
+        """Of the jobs that wait in one queue, the highest goes first."""
+        return 0
 
     def note_interruption(self) -> dict[str, Any] | None:
         """The fields to set if the job should be queued again; None if it should fail."""

@@ -17,4 +17,5 @@ class ScenariosConfig(AppConfig):
         register(FAULTS)
         register(SHAKING)
         consequences.load_all()
+        import_module("scenarios.models.first_hour")
         import_module("scenarios.shaking.station_values")  # it listens for new observations
