@@ -17,6 +17,28 @@ Kagawa Ehime Kochi Fukuoka Saga Nagasaki Kumamoto Oita Miyazaki Kagoshima Okinaw
 PREFECTURE_CODES = tuple(f"{number:02}" for number in range(1, 48))
 # Every prefecture numbers its first city of wards from 100; these are the later ones.
 _LATER_CITIES = ("14130", "14150", "22130", "27140", "40130")
+_DESIGNATED_CITIES = {
+    "01100": ("札幌市", "Sapporo City"),
+    "04100": ("仙台市", "Sendai City"),
+    "11100": ("さいたま市", "Saitama City"),
+    "12100": ("千葉市", "Chiba City"),
+    "14100": ("横浜市", "Yokohama City"),
+    "14130": ("川崎市", "Kawasaki City"),
+    "14150": ("相模原市", "Sagamihara City"),
+    "15100": ("新潟市", "Niigata City"),
+    "22100": ("静岡市", "Shizuoka City"),
+    "22130": ("浜松市", "Hamamatsu City"),
+    "23100": ("名古屋市", "Nagoya City"),
+    "26100": ("京都市", "Kyoto City"),
+    "27100": ("大阪市", "Osaka City"),
+    "27140": ("堺市", "Sakai City"),
+    "28100": ("神戸市", "Kobe City"),
+    "33100": ("岡山市", "Okayama City"),
+    "34100": ("広島市", "Hiroshima City"),
+    "40100": ("北九州市", "Kitakyushu City"),
+    "40130": ("福岡市", "Fukuoka City"),
+    "43100": ("熊本市", "Kumamoto City"),
+}
 
 
 def prefecture_name(code: str) -> str:
@@ -30,3 +52,12 @@ def city_code(code: str) -> str:
         return code
     later = [city for city in _LATER_CITIES if city[:2] == code[:2] and city <= code]
     return max(later, default=f"{code[:2]}100")
+
+
+def designated_city(code: str) -> tuple[str, str] | None:
+    """The code and the name of a ward's city. Tokyo's special wards are municipalities: no city."""
+    city = city_code(code)
+    if city == code or city not in _DESIGNATED_CITIES:
+        return None
+    japanese, english = _DESIGNATED_CITIES[city]
+    return city, english if get_language() == "en" else japanese

@@ -12,17 +12,22 @@ import numpy as np
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from core import rounding
 from core.language import in_every_language, in_my_language
+from core.rounding import BUILDINGS as BUILDINGS
+from core.rounding import COUNT as COUNT
+from core.rounding import DWELLINGS as DWELLINGS
+from core.rounding import PEOPLE as PEOPLE
 from core.scales import NO_DATA, Scale, stepped
 from engine.arrays import Floats, Ints
 from engine.mesh import Mesh
 from engine.totalling import Total
 from ground.maps.scales import INTENSITY
 
-# Units that a label already implies, and so no heading repeats.
-PEOPLE, BUILDINGS, DWELLINGS = "people", "buildings", "dwellings"
-COUNT = "count"
 RATIO = "ratio"  # stored from 0 to 1, and shown in percent
+AREA = "km²"
+# Sums of what was counted, and is there without any earthquake. Every other sum is an estimate.
+_COUNTED = ("population", "buildings", "shelter_capacity", "shelters_of_unknown_capacity")
 _OTHERS_COLOUR = "#e4e4e4"
 _LONGEST_LEGEND_ENTRY = 44
 
@@ -44,7 +49,7 @@ class Quantity:
     name: str  # in SQL, the API and GIS files
     label: StrOrPromise
     unit: str = ""
-    digits: int = 1  # decimals on pages and in reports
+    digits: int = 1  # decimals in tables. Pages and reports round an estimate further
     file_digits: int = 5  # decimals in CSV and Excel
     # Its map layer, whose title is not used. A count's steps may depend on the size of a cell.
     scale: Scale | Callable[[Mesh], Scale] | None = None
@@ -161,11 +166,34 @@ class RunQuantity(Quantity):
         assert self.scale
         return self.scale if self.scale is INTENSITY else replace(self.scale, title=self.heading)
 
+    @property
+    def is_estimate(self) -> bool:
+        """Whether pages and reports round its totals by the rule of core/rounding.py."""
+        return self.total == Total.SUM and self.unit != AREA and self.name not in _COUNTED
+
     def shown(self, value: float | None) -> float | None:
-        """A value as pages and reports give it. Unknown is None."""
+        """A value as a cell of a table. Unknown is None."""
         if value is None or isnan(value):
             return None
+        if self.is_estimate:
+            return rounding.Estimate(value * self.shown_factor, self.digits)
         return round(value * self.shown_factor, self.digits or None)
+
+    def for_workbook(self, value: float | None) -> object:
+        """A total as a workbook gives it: a number, the mark for a few, or None."""
+        return rounding.workbook_cell(self.shown(value))
+
+    def in_table(self, value: float | None) -> str:
+        """A total as text under its heading, such as 21,000."""
+        if self.is_estimate or value is None or isnan(value):
+            return rounding.in_table(value)
+        return f"{value * self.shown_factor:,.{self.digits}f}"
+
+    def in_words(self, value: float | None) -> str:
+        """A total with its unit, such as 約21,000人."""
+        if self.is_estimate or value is None or isnan(value):
+            return rounding.in_words(value, self.unit)
+        return rounding.with_unit(self.in_table(value), "%" if self.unit == RATIO else self.unit)
 
     def described(self, value: float) -> tuple[str, str]:
         """A label and a value in words, for the map's pop-up."""
@@ -174,6 +202,8 @@ class RunQuantity(Quantity):
             return label, str(self.scale.unknown_label if self.scale else NO_DATA)
         if self.categories:
             return label, next((str(c.label) for c in self.categories if c.number == value), "—")
+        if self.is_estimate:
+            return label, self.in_words(value)
         # A cell's share of a count may be far less than one.
         digits = max(self.digits, 1) if self.total == Total.SUM else self.digits
         return label, f"{value * self.shown_factor:,.{digits}f} {self._symbol}".rstrip()

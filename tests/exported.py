@@ -15,17 +15,17 @@ from PIL import Image
 from tests.stored import select
 
 _MOST_ROWS = 2_000
-# JMA's colours for the intensity classes from 1 up.
+# The manual's colours for the intensity classes from 1 up.
 _CLASS_COLOURS = {
-    "1": "f2f2ff",
+    "1": "d9daf7",
     "2": "00aaff",
     "3": "0041ff",
-    "4": "fae696",
-    "5-": "ffe600",
+    "4": "fff2b0",
+    "5-": "f7d500",
     "5+": "ff9900",
     "6-": "ff2800",
     "6+": "a50021",
-    "7": "b40068",
+    "7": "560050",
 }
 
 

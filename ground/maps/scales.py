@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from core.scales import NO_DATA, Scale, stepped
-from engine.jma import CLASSES, class_index
+from engine.jma import class_index
 from engine.mesh import Mesh
 from ground.labels import CLASS_LABELS
 from imports.formats.landforms import CABINET_OFFSET
@@ -36,26 +36,21 @@ AVS30 = stepped(
     unknown_label=_("Water or no data"),
 )
 
-# JMA's colours. It gives class 0 none, so that is white here.
-CLASS_COLOURS = dict(
-    zip(
-        CLASSES,
-        [
-            "#ffffff",
-            "#f2f2ff",
-            "#00aaff",
-            "#0041ff",
-            "#fae696",
-            "#ffe600",
-            "#ff9900",
-            "#ff2800",
-            "#a50021",
-            "#b40068",
-        ],
-        strict=True,
-    )
-)
-DARK_CLASSES = ("3", "6-", "6+", "7")  # white text reads better on these
+# JMA's hues. Its own colours print 0 and 1, 4 and 5−, and 6+ and 7 as the same grey, so four
+# differ in lightness from JMA's, which are noted. From 4 up, each class is darker than the last.
+CLASS_COLOURS = {
+    "0": "#ffffff",  # JMA gives it none
+    "1": "#d9daf7",  # f2f2ff
+    "2": "#00aaff",
+    "3": "#0041ff",
+    "4": "#fff2b0",  # fae696
+    "5-": "#f7d500",  # ffe600
+    "5+": "#ff9900",
+    "6-": "#ff2800",
+    "6+": "#a50021",
+    "7": "#560050",  # b40068
+}
+DARK_CLASSES = ("3", "6+", "7")  # white text reads better on these
 
 INTENSITY = Scale(
     _("Intensity"), tuple(CLASS_COLOURS.values()), tuple(CLASS_LABELS.values()), class_index

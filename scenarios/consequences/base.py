@@ -69,6 +69,8 @@ class DamageTable:
     leads: bool = False  # it comes before the tables of every consequence
     download_only: bool = False  # too long for the page and the report
     limits: Sequence[StrOrPromise] = ()  # its consequence's, if it is the first of its tables
+    # In a table by municipality: those of its first columns of figures. Later columns are sums.
+    quantities: Sequence[RunQuantity] = ()
 
     def lacks_data(self, row: Sequence[object]) -> bool:
         """Whether one of its rows is a municipality's, and has no figure at all."""
@@ -103,6 +105,7 @@ def totals_table(run: Run, name: str, quantities: Sequence[RunQuantity]) -> Dama
         ],
         text_columns=2,
         mapped=next((quantity.name for quantity in quantities if quantity.scale), ""),
+        quantities=totalled,
     )
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
+from core.rounding import estimate
 from engine.arrays import Floats
 from engine.damage.collapse import SIX_CLASSES, DamageModel
 from engine.damage.totals import Losses, count_losses
@@ -26,7 +27,6 @@ from scenarios.consequences.base import (
     ShakenCells,
     TableOptions,
     places_of,
-    rounded,
     totals_table,
 )
 from scenarios.consequences.curve_sets import curve_formula
@@ -144,7 +144,7 @@ def collapse_table(run: Run, quantities: Sequence[RunQuantity]) -> DamageTable:
 
     def by_class(place: Row) -> Iterator[float | None]:
         for name in classes:
-            yield rounded(place.get("by_building", {}).get(name, {}).get("collapsed_buildings"))
+            yield estimate(place.get("by_building", {}).get(name, {}).get("collapsed_buildings"))
 
     return replace(
         table,
@@ -175,7 +175,7 @@ def retrofit_table(run: Run, labels: Mapping[str, Any], percent: float) -> Damag
         if now is None:
             return [None] * 3
         saved = (now - at_best) * percent / 100
-        return list(map(rounded, (now, now - saved, saved)))
+        return list(map(estimate, (now, now - saved, saved)))
 
     rows = [
         [

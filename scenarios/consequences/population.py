@@ -7,6 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from core.rounding import estimate
 from engine.damage.totals import count_people
 from engine.jma import CLASSES
 from engine.totalling import Total
@@ -68,8 +69,12 @@ class PeopleByIntensity(Consequence):
         def row(place: dict[str, Any]) -> list[object]:
             nobody = None if place["population"] is None else 0
             by_class = [place["class_population"].get(name, nobody) for name in classes]
-            people = [place["population"], *by_class, place["population_without_result"]]
-            return [place["code"], place["name"], *(rounded(each, 0) for each in people)]
+            return [
+                place["code"],
+                place["name"],
+                rounded(place["population"], 0),
+                *(estimate(each, 0) for each in (*by_class, place["population_without_result"])),
+            ]
 
         headings = [_("Code"), _("Municipality"), _("Population")]
         headings += [

@@ -7,6 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from core.language import in_my_language
+from core.rounding import Estimate, in_table
 from scenarios.consequences import registry
 from scenarios.consequences.base import (
     DEFAULT_RETROFIT_PERCENT,
@@ -84,4 +85,6 @@ def damage_table_names() -> list[str]:
 
 def printed(value: object) -> str:
     """A cell of such a table, for a page or a report."""
+    if isinstance(value, Estimate):
+        return in_table(value.exact)
     return "—" if value is None else f"{value:,}" if isinstance(value, int | float) else str(value)

@@ -1,7 +1,6 @@
 """The conditions of a run, and the files that it came from."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from django.utils import timezone
 from django.utils.text import capfirst
@@ -12,6 +11,7 @@ from scenarios.areas import describe_area
 from scenarios.consequences.registry import of_finished
 from scenarios.models import Run
 from scenarios.options import NUMBERS
+from scenarios.pages.input_files import files_drawn_on
 from scenarios.results.quantities import cell_quantities
 from scenarios.results.seal import first_seal
 from scenarios.shaking.probabilities import probability_facts
@@ -74,14 +74,8 @@ def conditions(run: Run) -> list[tuple[str, str]]:
 
 
 def input_files(run: Run) -> list[InputFile]:
-    """Each file that an input came from, once."""
-    parts: list[Any] = [run.frozen.origin]
-    if waves := run.frozen.waves:
-        parts += [waves["case"], waves["model"]]
-    if sediments := run.frozen.sediments:
-        parts.append(sediments["model"])
-    files = (file for part in (*parts, *run.provenance.values()) for file in part["files"])
-    return list({file["sha256"] + file["name"]: file for file in files}.values())
+    """Each file that the run drew on, once."""
+    return files_drawn_on(run)
 
 
 def credits_of(run: Run) -> list[str]:

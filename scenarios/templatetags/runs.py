@@ -2,7 +2,7 @@ from django import template
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext as _
 
-from engine.jma import intensity_class, reported_intensity
+from engine.jma import CLASSES, intensity_class, reported_intensity
 from ground.labels import CLASS_LABELS
 from ground.maps.scales import CLASS_COLOURS, DARK_CLASSES
 from scenarios.models import Run
@@ -13,7 +13,8 @@ register = template.Library()
 @register.simple_tag
 def class_name_badge(name: str, text: str = "") -> str:
     return format_html(
-        '<span class="badge class" style="background:{};color:{}">{}</span>',
+        '<span class="badge class" data-value="{}" style="background:{};color:{}">{}</span>',
+        CLASSES.index(name),  # for sorting
         CLASS_COLOURS[name],
         "#fff" if name in DARK_CLASSES else "#000",
         text or CLASS_LABELS[name],

@@ -16,7 +16,7 @@ from tests import made_up
 from tests.stored import cells, compute, load, load_world, scenario
 
 pytestmark = pytest.mark.django_db
-JMA_COLOURS = {"5+": "ff9900", "6-": "ff2800", "6+": "a50021", "7": "b40068", None: "9e9e9e"}
+JMA_COLOURS = {"5+": "ff9900", "6-": "ff2800", "6+": "a50021", "7": "560050", None: "9e9e9e"}
 PLANE = {
     "lat_deg": "35°30′",
     "lon_deg": "１３５．２",

@@ -88,13 +88,13 @@ def test_it_is_on_the_map_in_the_pop_up_and_on_the_page(staff, run):
     assert {colours["10 – 30"], colours["< 1"]} <= drawn
 
     rows = dict(staff.get(run.admin_url("cell"), AT_MARSH).json()["rows"])
-    assert rows["Broken pipes"] == f"{expected(run)[MARSH[0]]:.1f} pipes"
+    assert rows["Broken pipes"] == f"about {round(expected(run)[MARSH[0]], -1):.0f} pipes"
     assert rows["Landform"] == "13 Back marsh"
 
     for text in (
         "Water supply",
         "Broken pipes (pipes)",
-        f">{in_the_west(run):.1f}<",
+        f">{round(in_the_west(run), -1):.0f}<",
         "Pipes broken by",
     ):
         assert text in response.text
@@ -120,7 +120,7 @@ def test_it_is_in_every_export(run, tmp_path):
     for suffix in ("gpkg", "geojson", "tif"):
         assert "broken_pipes" in texts.pop(suffix)
     assert "Only the mains are counted." in texts["pdf"]
-    assert f"{in_the_west(run):.1f}" in texts["pdf"]
+    assert f"{round(in_the_west(run), -1):.0f}" in texts["pdf"].split()
     assert texts["xlsx"].count("Broken pipes") == 3  # municipalities, its own sheet, and cells
     for suffix in ("pdf", "xlsx", "csv"):
         assert "Broken pipes" in texts.pop(suffix)
@@ -169,7 +169,7 @@ def test_it_is_in_the_comparison_of_two_runs(staff, run):
     total = sum(expected(run).values())
     [row] = [row for row in page.context["whole_area"] if row[0] == "Broken pipes (pipes)"]
     assert list(map(float, row[1:])) == pytest.approx([total / 5, total, total * 4 / 5], abs=0.11)
-    assert f">{in_the_west(run):.1f}<" in page.text
+    assert f">{round(in_the_west(run), -1):.0f}<" in page.text
     assert ("Pipes broken by each step", "2", "10") in page.context["inputs"]
     assert f"#{run.pk} Broken pipes (pipes)" in [
         each["title"] for each in page.context["map"]["layers"]
@@ -245,7 +245,7 @@ def test_a_run_still_shows_a_consequence_that_is_no_longer_declared(staff, run, 
     assert (finding.verdict, "pipes-1" in str(finding.message)) == ("intact", True)
     assert "Broken pipes (pipes)" in staff.get(run.get_absolute_url()).text
     FORMATS["pdf"].write(Run.objects.get(), tmp_path / "run.pdf", lambda _share: None)
-    assert f"{in_the_west(run):.1f}" in opened_text(tmp_path / "run.pdf")
+    assert f"{round(in_the_west(run), -1):.0f}" in opened_text(tmp_path / "run.pdf").split()
 
 
 def test_the_long_views_agree_with_the_released_ones():

@@ -1,0 +1,76 @@
+"""The few figures that say what happens, for the top of a page or a report."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from core.rounding import PEOPLE, in_words, range_in_words, with_unit
+from ground.labels import CLASS_LABELS
+from scenarios.consequences.outlook_tables import HIGH, LOW, STATEMENT
+from scenarios.models import Run
+from scenarios.pages.places import WHOLE, Place
+from scenarios.quantities import AREA, RunQuantity
+from scenarios.results.quantities import quantities_of, statement
+
+STRONG_CLASS = "6-"  # from which buildings collapse in numbers
+_QUANTITIES = (
+    *("deaths", "injured", "collapsed_buildings", "half_collapsed_buildings", "evacuees"),
+    "liquefaction_above_15_km2",
+)
+
+
+@dataclass(frozen=True)
+class Headline:
+    """One such figure."""
+
+    name: str
+    label: str
+    value: float | None  # at full precision
+    text: str  # such as 約21,000人
+    range: str = ""  # the same at ±1σ of shaking, if the run has that
+
+
+def _area_in_words(area_km2: float | None) -> str:
+    if area_km2 is None:
+        return in_words(None)
+    return with_unit(f"{area_km2:,.{1 if 0 < area_km2 < 10 else 0}f}", AREA)
+
+
+def _of_shaking(run: Run, place: Place) -> Iterator[Headline]:
+    strong = {"name": CLASS_LABELS[STRONG_CLASS]}
+    if run.has_population:
+        people = place.people_from(STRONG_CLASS)
+        label = _("People in %(name)s or above") % strong
+        yield Headline("strongly_shaken", label, people, in_words(people, PEOPLE))
+    area_km2, label = place.area_from_km2(STRONG_CLASS), _("Area in %(name)s or above") % strong
+    yield Headline("strongly_shaken_km2", label, area_km2, _area_in_words(area_km2))
+
+
+def _of_losses(run: Run, place: Place, every_code: Sequence[str]) -> Iterator[Headline]:
+    quantities = {each.name: each for each in quantities_of(run, with_totals=False)}
+    outlook = statement(run, STATEMENT)
+    # The outlook's totals are those of each municipality in order, and last the whole area's.
+    rows = [-1] if place.kind == WHOLE else [every_code.index(code) for code in place.codes]
+
+    def total_at(case: str, quantity: RunQuantity) -> float | None:
+        totals = outlook.get(case, {}).get(quantity.name)
+        known = [totals[row] for row in rows if totals[row] is not None] if totals else []
+        return sum(known) if known else None
+
+    for quantity in (quantities[name] for name in _QUANTITIES if name in quantities):
+        if run.is_maximum and quantity.unit == PEOPLE and place.kind == WHOLE:
+            continue  # it would pass for one earthquake's
+        value = place.totals[quantity.name]
+        text = _area_in_words(value) if quantity.unit == AREA else quantity.in_words(value)
+        # Half collapse grows rarer under the strongest shaking, so the median may be an end.
+        ends = [total_at(LOW, quantity), value, total_at(HIGH, quantity)]
+        known = [end for end in ends if end is not None]
+        spread = range_in_words(min(known), max(known), quantity.unit) if known == ends else ""
+        yield Headline(quantity.name, str(quantity.label), value, text, spread)
+
+
+def headlines(run: Run, places: Sequence[Place], code: str = "") -> list[Headline]:
+    """Those that a run has, for the one of its places that has this code; "" is the whole area."""
+    place = next(place for place in places if place.code == code)
+    return [*_of_shaking(run, place), *_of_losses(run, place, places[-1].codes)]
