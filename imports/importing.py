@@ -9,6 +9,7 @@ from typing import IO, Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.dispatch import Signal
 
 from core import jobs
 from core.history import acting_as
@@ -20,6 +21,9 @@ from imports.formats.files import InputFile, too_large
 from imports.formats.reading import InputRefused
 from imports.models import Import, ImportedFile
 from imports.parts import Parts
+
+# Sent once an import has committed, with the names of its `kinds`. A receiver's failure is logged.
+data_imported = Signal()
 
 
 @transaction.atomic
@@ -90,7 +94,11 @@ def perform_import(
             except InputRefused as refused:
                 storing.refuse(parts, refused.problems)
 
+    was_queued = job.status == Import.Status.QUEUED
     jobs.perform(job, work, echo)
+    if was_queued and job.status == Import.Status.DONE and not job.dry_run:
+        kinds = {kind["name"] for kind in job.report["kinds"]}
+        data_imported.send_robust(Import, kinds=kinds)
 
 
 def local_files(paths: Sequence[Path]) -> list[InputFile]:

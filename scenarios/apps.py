@@ -14,6 +14,7 @@ class ScenariosConfig(AppConfig):
         from scenarios.importers import FAULTS
         from scenarios.shaking.importer import SHAKING
 
+        import_module("scenarios.runs.land_ahead")  # it listens for imports of ground
         register(FAULTS)
         register(SHAKING)
         consequences.load_all()

@@ -28,6 +28,10 @@ _UNTOUCHED = """
         SELECT unnest(ARRAY[count(*), count(*) FILTER (WHERE b.xmin = l.xmin)])
         FROM results.land_block b WHERE b.land_id = l.id)
     LIMIT 1 FOR KEY SHARE"""
+_DROP_UNUSED = """DELETE FROM results.land WHERE id IN (
+    SELECT id FROM results.land l WHERE id <> %s
+        AND NOT EXISTS (SELECT FROM results.run_land WHERE land_id = l.id)
+    FOR UPDATE SKIP LOCKED)"""
 
 
 def _checksum(mesh: Mesh, keys: Ints, arrays: Values) -> str:
@@ -68,3 +72,9 @@ def find_or_store(mesh: Mesh, keys: Ints, arrays: Values) -> tuple[int, dict[str
     for row in select(_UNTOUCHED, [checksum, blocks]):
         return row["id"], json.loads(row["digests"])
     return _store(checksum, mesh, keys, arrays)
+
+
+def drop_unused(but: int) -> None:
+    """Delete land that no run has. That of a run which is being stored is locked, and stays."""
+    with connection.cursor() as cursor:
+        cursor.execute(_DROP_UNUSED, [but])

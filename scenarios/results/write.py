@@ -30,6 +30,12 @@ def _with_plain_nan(values: Any) -> Any:
     return values
 
 
+def store_land_ahead(mesh: Mesh, keys: Ints, values: Values) -> None:
+    """Store the land that a large run of these cells will share, in place of any unused land."""
+    shared = {name: _with_plain_nan(values[name]) for name in land.NAMES if name in values}
+    land.drop_unused(but=land.find_or_store(mesh, keys, shared)[0])
+
+
 def store_cells(run_id: int, mesh: Mesh, keys: Ints, values: Values) -> dict[str, str]:
     """Store every array of cells, and return the digests of those columns for the run's seal."""
     stored = {name: _with_plain_nan(v) for name, v in values.items() if name not in DERIVED}

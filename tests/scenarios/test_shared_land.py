@@ -10,7 +10,7 @@ from core.array_columns import copy_rows
 from core.stored_arrays import may_send_stored_forms
 from engine.mesh import MESHES
 from ground import areas
-from ground.models import GroundModel, Municipality
+from ground.models import GroundModel, Municipality, Office
 from scenarios import tasks
 from scenarios.exports.formats import FORMATS
 from scenarios.results import land, read
@@ -238,3 +238,27 @@ def test_arrays_are_stored_alike_by_either_way_and_a_wrong_type_is_refused():
     assert [row["integers"] for row in select(distinct)] == [[-7, 2**31 - 1], [0]]
     with pytest.raises(ProgrammingError, match="column's type"), transaction.atomic():
         copy_rows(["public", "both_ways"], columns, [[np.int32(3), None, values]], is_large=True)
+
+
+def test_an_import_stores_the_land_of_the_first_run_and_drops_what_it_outdates(sharing):
+    def land_ids():
+        return [row["id"] for row in select("SELECT id FROM results.land")]
+
+    sharing()
+    load("ground", made_up.ground(c5235400011=333), name="first")
+    [outdated] = land_ids()
+    load("ground", made_up.ground(c5235400011=444), name="second")
+    [ahead] = land_ids()
+    assert ahead != outdated
+    run = compute(area_codes=[])
+    assert select("SELECT land_id FROM results.run_land") == [{"land_id": ahead}]
+    assert examine(run).verdict == "reproduced"
+    load("ground", made_up.ground(c5235400011=555), name="third")
+    assert ahead in land_ids()
+
+
+def test_an_office_with_an_area_is_spared_that_land(sharing):
+    sharing()
+    Office(pk=1, area_codes=["26"]).save()
+    load("ground", made_up.ground(c5235400011=333), name="first")
+    assert not lands()
