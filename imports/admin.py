@@ -6,14 +6,14 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import URLPattern
+from django.urls import URLPattern, reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from core.job_admin import JobAdmin
 from core.pages import attachment
 from imports import file_store, registry, report_page
-from imports.effects import removals
+from imports.effects import ONLY_ADDS, removals
 from imports.forms import ColumnsForm, KindForm, UploadForm
 from imports.history_admin import ChangeAdmin
 from imports.importing import start_again, start_import
@@ -34,6 +34,13 @@ def _allowed(request: HttpRequest) -> dict[str, registry.Kind | registry.AnyKind
     """The kinds that this user may import, by name."""
     kinds = registry.choices().items()
     return {name: kind for name, kind in kinds if request.user.has_perm(kind.permission)}
+
+
+def _next_page(job: Import) -> HttpResponse:
+    """Go to a new import's page. Files that were dropped on the home page are followed there."""
+    if job.options.get(ONLY_ADDS) and not job.dry_run:
+        return redirect(reverse("admin:index", query={"setup": "open"}))
+    return redirect(job)
 
 
 @admin.register(Import)
@@ -85,9 +92,8 @@ class ImportAdmin(JobAdmin):
             # The page's button asks for a check first. A program that omits it stores at once.
             dry_run = form.cleaned_data["dry_run"] or "preview" in request.POST
             uploads = form.cleaned_data["uploads"]
-            return redirect(
-                start_import(kind, uploads, form.options(), dry_run, self.user(request))
-            )
+            options = form.options() | {ONLY_ADDS: ONLY_ADDS in request.POST}
+            return _next_page(start_import(kind, uploads, options, dry_run, self.user(request)))
         for error in form.errors.get("column", ()):
             messages.error(request, str(error))
         title = _("Import: %(kind)s") % {"kind": chosen.label}
@@ -120,7 +126,7 @@ class ImportAdmin(JobAdmin):
             if not (chosen := _allowed(request).get(kind := request.POST.get("kind", ""))):
                 raise PermissionDenied
             options = {name: job.options.get(name) for name in chosen.options}
-        return redirect(start_again(job, kind, options, step != "store", self.user(request)))
+        return _next_page(start_again(job, kind, options, step != "store", self.user(request)))
 
     def listing_view(self, request: HttpRequest, pk: int, name: str) -> StreamingHttpResponse:
         if name not in report_page.LISTINGS:

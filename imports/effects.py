@@ -15,6 +15,8 @@ from imports.history import model_of
 from imports.models import Change, Import
 from imports.registry import Label
 
+# The option of an import that stores at once if it only adds, and otherwise ends as a check.
+ONLY_ADDS = "only_adds"
 _NAMES_SHOWN = 10
 _NAMES_OF_REMOVED = 200  # these are what the user must look at
 
@@ -75,6 +77,14 @@ class Effects:
                     entry[effect] = {"count": counts[effect], "names": [*filter(None, each[:most])]}
                 listed.append(entry)
         return listed
+
+    def overwrites(self, changes: list[dict[str, Any]]) -> bool:
+        """Whether these `changes` alter or remove anything but the sample's rows."""
+        own = Change.objects.filter(pk__gt=self.last_change, changed_by=self.actor)
+        samples = own.filter(action="delete", before__is_sample=True).count()
+        return (
+            sum(each["changed"]["count"] + each["removed"]["count"] for each in changes) > samples
+        )
 
 
 def removals(changes: list[dict[str, Any]]) -> dict[str, Any]:

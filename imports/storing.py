@@ -125,13 +125,15 @@ def save(parts: Parts) -> bool:
                     imports.append(_save_part(part, parts))
                 changes = watched.changes()
                 _check_against_preview(job, changes)
+                if job.options.get(effects.ONLY_ADDS) and not job.options.get("preview"):
+                    job.dry_run = job.dry_run or watched.overwrites(changes)
                 outcome = _outcome(parts, imports, changes)
                 # A check does everything that an import does, and then takes it back.
                 transaction.set_rollback(job.dry_run)
         except InputRefused as refused:
             parts.leave_out_or_refuse(parts.parts[len(imports)], refused.problems)
             return False
-        jobs.finish(job, **outcome)
+        jobs.finish(job, dry_run=job.dry_run, **outcome)
     return True
 
 

@@ -11,7 +11,14 @@ from engine.geodesy import geocentric_km
 from engine.messages import Message
 from engine.messages import Message as _
 from engine.sources import Plane
-from imports.formats.faults import FaultFiles, FaultRecord, plain, read_fault_files, recognises
+from imports.formats.faults import (
+    FaultFiles,
+    FaultRecord,
+    came_along,
+    plain,
+    read_fault_files,
+    recognises,
+)
 from imports.formats.faults.names import is_same_name
 from imports.formats.reading import Place, Reading
 from imports.models import Import
@@ -211,7 +218,10 @@ FAULTS = Kind(
     options=("datum", "earthquake"),
     option_fields=_earthquake_field,
     recognition=Recognition(
-        recognises, layouts=(plain.LAYOUT, plain.CORNERS_LAYOUT), item_column="code"
+        recognises,
+        layouts=(plain.LAYOUT, plain.CORNERS_LAYOUT),
+        item_column="code",
+        companion=came_along,
     ),
     order=3,
 )

@@ -14,6 +14,7 @@ from core.pages import PagesAdmin, SettingsAdmin
 from core.scales import Scale
 from ground.maps.base import extent_around
 from ground.models import MapSettings, Municipality
+from ground.office_area import first_view
 from ground.prefectures import prefecture_name
 
 _MOST_POINTS = 10_000
@@ -61,7 +62,10 @@ class MapListAdmin(PagesAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         response = super().changelist_view(request, extra_context)
         if listing := (getattr(response, "context_data", None) or {}).get("cl"):
-            response.context_data["map"] = self.list_map(listing.queryset[: self.most_points])
+            shown = self.list_map(listing.queryset[: self.most_points])
+            if not (listing.query or listing.has_active_filters):  # what is sought is shown whole
+                shown["extent"] = first_view(shown["extent"])
+            response.context_data["map"] = shown
         return response
 
 

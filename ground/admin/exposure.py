@@ -16,6 +16,7 @@ from ground.exposure.counts import count_blocks
 from ground.labels import building_label
 from ground.maps.scales import per_cell
 from ground.models import BuildingStock, Counts, Facility, Population
+from ground.office_area import first_view
 from imports.fields import parsed_field
 from imports.formats import values
 from imports.formats.exposure.capacity import MOST_PEOPLE
@@ -56,7 +57,7 @@ class CountsAdmin(FilesAdmin):
             url = reverse(f"admin:ground_{self.opts.model_name}_tile", args=[counts.pk, 0, 0, 0])
             legend = per_cell(self.opts.verbose_name or "", MESHES[counts.mesh]).legend()
             layer = {"url": tile_url(url, counts.digest[:12]), **legend}
-            context["map"] = {"extent": counts.extent.extent, "layers": [layer]}
+            context["map"] = {"extent": first_view(counts.extent.extent), "layers": [layer]}
         if counts.is_sample:
             context["notice"] = _("This is the sample's stock: the numbers are invented.")
         return super().render_change_form(request, context, *args, **kwargs)

@@ -15,6 +15,7 @@ from ground.editions import KYOTO_DEPTH_M, derive_edition
 from ground.maps import ground_layers
 from ground.models import Borehole, GroundModel
 from ground.models.ground import describe_derivation
+from ground.office_area import first_view
 from imports.fields import ParsedField, position_in
 from imports.formats import values
 from imports.formats.boreholes.record import DEPTH_M
@@ -122,7 +123,7 @@ class GroundModelAdmin(FilesAdmin):
             layers.insert(0, layers.pop())
         context |= {
             "map": {
-                "extent": model.extent.extent,
+                "extent": first_view(model.extent.extent),
                 "layers": layers,
                 "cellUrl": reverse("admin:ground_groundmodel_cell", args=[model.pk]),
             },

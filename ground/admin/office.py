@@ -3,10 +3,14 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, reverse
 from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
 
-from core.pages import SettingsAdmin
+from core.pages import SettingsAdmin, require
 from ground.areas import parse_codes
 from ground.models import Office
 from ground.prefectures import PREFECTURE_CODES, prefecture_name
@@ -53,3 +57,20 @@ class OfficeForm(forms.ModelForm[Office]):
 class OfficeAdmin(SettingsAdmin):
     form = OfficeForm
     keeps_history = True
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            self.route("prefecture/", require_POST(self.prefecture_view), "prefecture"),
+            *super().get_urls(),
+        ]
+
+    def prefecture_view(self, request: HttpRequest) -> HttpResponse:
+        """Make the prefecture that was chosen on the home page the office's area."""
+        require(request, "ground.change_office")
+        if (code := request.POST.get("prefecture")) in PREFECTURE_CODES:
+            office = Office.current()
+            office.area_codes = [str(code)]
+            office.save()
+        else:
+            messages.error(request, _("Choose a prefecture."))
+        return redirect(reverse("admin:index", query={"setup": "open"}))

@@ -194,6 +194,6 @@ MUNICIPALITIES = Kind(
     permission="ground.add_municipality",
     read=read_boundaries,
     save=_save_municipalities,
-    recognition=Recognition(boundaries.recognises),
+    recognition=Recognition(boundaries.recognises, companion=boundaries.came_along),
     order=2,
 )

@@ -11,7 +11,8 @@ from django.templatetags.static import static
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from ground.models import MapSettings
+from ground.models import MapSettings, Office
+from ground.office_area import view_of
 
 GSI_ORIGIN = "https://cyberjapandata.gsi.go.jp"
 # GSI asks for its name with a link to its list of tiles, and that list asks for this sentence,
@@ -25,14 +26,19 @@ _GSI_CREDITS = {
 }
 
 
+def gsi_base_map() -> dict[str, Any]:
+    """The address of GSI's pale tiles, and the notices that must be shown with them."""
+    return {"gsiUrl": GSI_ORIGIN + "/xyz/pale/{z}/{x}/{y}.png", "gsiCredits": _GSI_CREDITS}
+
+
 def map_config() -> dict[str, Any]:
     """What ground/static/ground/map.js needs to draw the base."""
     use_gsi = MapSettings.objects.filter(use_gsi_base_map=True).exists()
     return {
+        "officeExtent": view_of(Office.current().area_codes),
         "landUrl": static("ground/land.json"),
         "townsUrl": reverse("map_towns"),
-        "gsiUrl": GSI_ORIGIN + "/xyz/pale/{z}/{x}/{y}.png" if use_gsi else None,
-        "gsiCredits": _GSI_CREDITS if use_gsi else None,
+        **(gsi_base_map() if use_gsi else dict.fromkeys(gsi_base_map())),
         "text": {
             "gsi": _("GSI Tiles"),
             "land": _("Rough coastline: JMA"),

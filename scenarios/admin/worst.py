@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from core.pages import PagesAdmin
 from ground.maps.base import extent_around
 from ground.models import Municipality
+from ground.office_area import first_view
 from imports.fields import ParsedField, check_form_position
 from imports.formats import values
 from scenarios.runs.worst import worst_for_point, worst_for_town
@@ -44,7 +45,11 @@ class WorstPage(PagesAdmin):
             points = [{"at": (data["lat_deg"], data["lon_deg"])}]
         seats = Municipality.objects.values_list("label_point", flat=True)
         extent = extent_around(points or [{"at": seat.coords[::-1]} for seat in seats])
-        map_data = {"extent": extent, "point": points[0]["at"] if points and not town else None}
+        extent_shown = extent if points else first_view(extent)
+        map_data = {
+            "extent": extent_shown,
+            "point": points[0]["at"] if points and not town else None,
+        }
         return self.page(
             request,
             "scenarios/worst.html",

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from core.api import Endpoint, number
 from ground.areas import parse_box
+from ground.models import Office
 from imports.formats import values
 from scenarios.api.runs import RunSerializer
 from scenarios.forms.scenario import BENEATH_FIELDS, DAMAGE_FIELDS, METHOD_FIELDS, WAVE_FIELDS
@@ -43,7 +44,11 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
 
     within_km = number(values.REACH_KM, required=False, allow_null=True)
     area_codes = serializers.ListField(
-        child=serializers.CharField(max_length=6), required=False, max_length=3_000
+        child=serializers.CharField(max_length=6),
+        required=False,
+        max_length=3_000,
+        help_text="A new scenario without these or a box takes the office's area. "
+        "An empty list is all of the ground.",
     )
     sites = serializers.ListField(child=SiteSerializer(), required=False, max_length=MOST_SITES)
     settings = serializers.DictField(child=SettingField(), required=False)
@@ -74,6 +79,8 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         """Check the scenario as it would be after this change, by its own rules."""
+        if not (self.instance or "area_codes" in attrs or attrs.get("box_deg")):
+            attrs["area_codes"] = Office.current().area_codes
         scenario = copy(self.instance) if isinstance(self.instance, Scenario) else Scenario()
         for name, value in attrs.items():
             setattr(scenario, "chosen_faults" if name == "faults" else name, value)

@@ -9,7 +9,8 @@ from core.language import translate
 from engine.messages import Refusal
 from engine.method import DETAILED, MORIKAWA_FUJIWARA, NATIONAL, PRESETS, STANDARD
 from ground.areas import Area, parse_box
-from ground.models import GroundModel, Municipality, local_name
+from ground.models import GroundModel, Municipality, Office, local_name
+from ground.office_area import check_boundaries
 from ground.prefectures import prefecture_name
 from imports.fields import ParsedField, parsed_field
 from imports.formats import values
@@ -153,7 +154,7 @@ class ScenarioForm(forms.ModelForm[Scenario]):
         fields["calibration"].widget.can_add_related = False  # learning one is a job, not a pop-up
         self._prepare_method()
 
-        area = self.instance.area()
+        area = self.instance.area() if self.instance.pk else self._default_area()
         rows = Municipality.objects.values_list("code", "name", "name_en")
         towns = {code: local_name(*names) for code, *names in rows}
         prefectures = sorted({code[:2] for code in towns} | {c for c in area.codes if len(c) == 2})
@@ -177,6 +178,16 @@ class ScenarioForm(forms.ModelForm[Scenario]):
             "municipalities": [code for code in area.codes if len(code) == 5],
             "box": ",".join(map(str, astuple(area.box))) if area.box else "",
         }
+
+    def _default_area(self) -> Area:
+        """The office's area. If it can't be computed yet there is none, and the form says why."""
+        office = Office.current()
+        try:
+            check_boundaries(office)
+        except Refusal as refusal:
+            self.fields["area_kind"].help_text = translate(refusal.message)
+            return Area()
+        return office.area()
 
     def _prepare_method(self) -> None:
         """Give the page what its script needs, and propose the method for a subduction fault."""

@@ -52,10 +52,12 @@ class _Pieces:
 
 def _layers(files: list[InputFile], reading: Reading) -> Iterator[Layer]:
     by_stem: dict[str, dict[str, InputFile]] = {}
+    stems = {file.name.lower().removesuffix(file.suffix) for file in files}
     for file in files:
         stem = file.name.lower().removesuffix(file.suffix)
         # Recent national downloads add the same land merged by prefecture and subprefecture.
-        if not (file.from_archive and stem.endswith("prefecture")):
+        has_original = stem.rpartition("_")[0] in stems
+        if not (stem.endswith("prefecture") and (file.from_archive or has_original)):
             by_stem.setdefault(stem, {})[file.suffix] = file
     for group in by_stem.values():
         if ".shp" in group:  # a GeoJSON of the same name, as MLIT adds, is the same data

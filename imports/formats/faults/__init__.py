@@ -18,7 +18,14 @@ from imports.formats.reading import Reading
 from imports.formats.sheets import Row, recognised_sheets
 from imports.formats.table import NO_ROWS
 
-__all__ = ["FaultFiles", "FaultRecord", "read_fault_files", "read_faults", "recognises"]
+__all__ = [
+    "FaultFiles",
+    "FaultRecord",
+    "came_along",
+    "read_fault_files",
+    "read_faults",
+    "recognises",
+]
 
 # How J-SHIS names the hazard map's parameters (P-Y2017-PRM), and a scenario's files (S-V2-F007701).
 _DOWNLOAD = re.compile(r"P-Y\d{4}\w*-PRM|\bS-V[\d.]+-\w+", re.IGNORECASE)
@@ -44,6 +51,11 @@ def recognises(file: InputFile) -> bool:
         or activity.is_activity_file(head)
         or shakemap.recognises(file)
     )
+
+
+def came_along(file: InputFile, files: list[InputFile], reading: Reading) -> bool:
+    """Whether it is named as a part of J-SHIS's download, though that has been unpacked."""
+    return not file.from_archive and bool(_DOWNLOAD.search(file.name))
 
 
 def _fit(head: list[Row]) -> float:

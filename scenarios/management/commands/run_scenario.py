@@ -9,16 +9,18 @@ from django.utils.translation import gettext as _
 
 from core.console import flag, operator, parsed, progress_printer, say
 from core.history import acting_as
-from core.language import in_my_language
+from core.language import in_my_language, translate
 from engine.cabinet_office import BENEATH
 from engine.mesh import MESHES
+from engine.messages import Refusal
 from engine.method import (
     DETAILED,
     MORIKAWA_FUJIWARA,
     PRESETS,
 )
 from ground.areas import Area, parse_box, parse_codes
-from ground.models import BuildingStock, GroundModel, Population, VelocityModel
+from ground.models import BuildingStock, GroundModel, Office, Population, VelocityModel
+from ground.office_area import check_boundaries
 from imports.fields import named
 from imports.formats import values
 from scenarios.areas import default_name
@@ -46,6 +48,7 @@ _NAMED = {
 }
 
 
+_EVERYWHERE = "all"
 _AS_GIVEN = ("condition", "without_buildings", "without_population")
 _SOURCE_FIELDS: dict[str, Any] = {
     "fault": Fault,
@@ -114,6 +117,22 @@ def _number_settings(options: dict[str, Any]) -> dict[str, Any]:
     return columns | {"settings": changed}
 
 
+def _area(options: dict[str, Any]) -> Area:
+    """The area that the options give; or else the office's, which is everything until it is set."""
+    if options["bbox"] is not None:
+        return Area(box=parse_box(options["bbox"]))
+    if (text := options["area"]) is not None:
+        return Area() if values.tidy(text).lower() == _EVERYWHERE else Area(parse_codes(text))
+    if (office := Office.current()).is_set:
+        try:
+            check_boundaries(office)
+        except Refusal as refusal:
+            advice = _("Or give another area with --area, or --area all.")
+            raise CommandError(f"{translate(refusal.message)} {advice}") from None
+        say(_("The area is the office's: %(area)s.") % {"area": office.area_name})
+    return office.area()
+
+
 def _scenario(options: dict[str, Any]) -> Scenario:
     """The scenario that has these settings, made if there is none."""
     if options["source"] is None and options["within"] is None:
@@ -127,10 +146,7 @@ def _scenario(options: dict[str, Any]) -> Scenario:
     source: dict[str, Any] = dict.fromkeys(_SOURCE_FIELDS)
     if not (faults or beneath or options["within"] is not None):
         source |= _source(options["source"], options["condition"])
-    area = Area(
-        () if options["area"] is None else parse_codes(options["area"]),
-        None if options["bbox"] is None else parse_box(options["bbox"]),
-    )
+    area = _area(options)
     usual_mesh = source["shaking_map"].mesh if source["shaking_map"] else Scenario().mesh
     settings = {
         **source,
@@ -179,8 +195,16 @@ class Command(BaseCommand):
         )
         parser.add_argument("--within", metavar="KM", help="the maximum over all faults this close")
         area = parser.add_mutually_exclusive_group()
-        area.add_argument("--area", metavar="CODES", help="prefectures or municipalities: 28,26100")
-        area.add_argument("--bbox", metavar="W,S,E,N", help="without either: all of the ground")
+        area.add_argument(
+            "--area",
+            metavar="CODES",
+            help="prefectures or municipalities: 28,26100; or all, for all of the ground",
+        )
+        area.add_argument(
+            "--bbox",
+            metavar="W,S,E,N",
+            help="without either: the office's area if it is set, or else all of the ground",
+        )
         parser.add_argument(
             "--mesh",
             choices=MESHES,
