@@ -12,8 +12,7 @@ from engine.arrays import Floats, Ints
 from engine.explanation import Caution
 from engine.mesh import Box, look_up
 from engine.messages import Message
-from ground.areas import AreaCells
-from ground.geometry import to_shapely
+from ground.areas import AreaCells, shapes_as_text
 from ground.models import Facility, GroundModel
 from scenarios.consequences.exposure import facilities_for
 from scenarios.consequences.losses import SHELTERS
@@ -32,7 +31,8 @@ def _groups(cells: AreaCells, lat_deg: Floats, lon_deg: Floats, cut_by: Box | No
     group_of_code[[int(town.code) for town in cells.towns]] = np.arange(len(cells.towns))
     groups = np.where(in_cells, group_of_code[cells.municipality[index]], _OUTSIDE)
     for group, town in enumerate(cells.towns):
-        groups[shapely.contains_xy(to_shapely(town.outline), lon_deg, lat_deg)] = group
+        outline = shapely.from_wkb(shapes_as_text(town)["outline"])
+        groups[shapely.contains_xy(outline, lon_deg, lat_deg)] = group
     return np.where(in_cells, groups, _OUTSIDE) if cut_by else groups
 
 
