@@ -128,6 +128,11 @@ class Edition(Job):
         return gettext("%(name)s, edition %(number)s") % words
 
     @property
+    def label(self) -> str:
+        """Its name within its study."""
+        return gettext("Edition %(number)s") % {"number": self.number}
+
+    @property
     def identity(self) -> tuple[object, ...]:
         """What tells a finished edition from any other, even one of the same id in a backup."""
         return self.pk, self.finished_at

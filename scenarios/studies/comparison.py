@@ -27,9 +27,13 @@ class Pair:
     before: StudyEarthquake
     after: StudyEarthquake
 
+    @property
+    def has_same_inputs(self) -> bool:
+        return self.before.run.input_checksum == self.after.run.input_checksum
+
     def changes(self) -> Iterator[Change]:
         """Each input that differs. None does if the checksums of the inputs agree."""
-        if self.before.run.input_checksum == self.after.run.input_checksum:
+        if self.has_same_inputs:
             return
         for label in self.after.facts | self.before.facts:
             was, now = self.before.facts.get(label), self.after.facts.get(label)
@@ -65,6 +69,11 @@ class Comparison:
     dropped: list[StudyEarthquake]
     changes: list[Change]
     places: list[PlaceChange]
+
+    @property
+    def has_same_inputs(self) -> bool:
+        """Whether they share earthquakes, and each of those has the same checksum in both."""
+        return bool(self.pairs) and all(pair.has_same_inputs for pair in self.pairs)
 
 
 def _pairs(before: Sequence[StudyEarthquake], after: Sequence[StudyEarthquake]) -> list[Pair]:

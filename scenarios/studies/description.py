@@ -9,17 +9,20 @@ from functools import cached_property
 
 from django.utils.translation import gettext as _
 
+from core.language import in_my_language
 from engine.cabinet_office import BENEATH
-from engine.jma import CLASSES
 from engine.totalling import Total
-from ground.prefectures import city_code
+from ground.labels import CLASS_LABELS
 from scenarios.areas import describe_area
 from scenarios.faults import probabilities
 from scenarios.models import Run
 from scenarios.models.study import Edition
+from scenarios.pages.headlines import STRONG_CLASS
+from scenarios.pages.places import CITY, WARD, WHOLE, places_of_run
 from scenarios.pages.tables import sample_notices
 from scenarios.quantities import PEOPLE, RunQuantity
 from scenarios.results.quantities import quantities_of
+from scenarios.runs.data_warnings import SAMPLE_CODES
 from scenarios.studies.facts import Facts, data_that_differ, input_facts
 
 STRONGLY_SHAKEN = "strongly_shaken"
@@ -36,60 +39,28 @@ class Place:
 
     code: str
     name: str
-    codes: tuple[str, ...]
-    is_city: bool = False
-    in_city: bool = False
+    label: str  # for a table: a designated city's says that it is the total of its wards
+    codes: tuple[str, ...]  # the municipalities that it covers
+    is_city: bool
+    in_city: bool
 
 
-def _places(run: Run) -> list[Place]:
-    from scenarios.results import read
-
-    names = {f"{code:05}": name for code, name in read.municipality_names(run.pk).items()}
-    places = []
-    for code in sorted({*names, *map(city_code, names)}):
-        wards = tuple(each for each in sorted(names) if city_code(each) == code)
-        if code in names:
-            places.append(Place(code, names[code], (code,), in_city=city_code(code) != code))
-        else:
-            places.append(Place(code, names[wards[0]].partition("市")[0] + "市", wards, True))
-    return places
-
-
-def _strongly_shaken(run: Run) -> RunQuantity:
-    from scenarios.consequences.base import places_of
-
-    totals = {
-        place["code"]: None
-        if place["population"] is None
-        else sum(place["class_population"].get(n) or 0 for n in CLASSES[CLASSES.index("6-") :])
-        for place in places_of(run)
-    }
-    label = _("People in 6− or above")
-    return RunQuantity(
-        name=STRONGLY_SHAKEN, label=label, unit=PEOPLE, digits=0, total=Total.SUM, totals=totals
-    )
-
-
-def _with_cities(quantity: RunQuantity, places: Sequence[Place]) -> None:
-    for city in (place for place in places if place.is_city):
-        known = [v for code in city.codes if (v := quantity.totals.get(code)) is not None]
-        join = {Total.SUM: sum, Total.MAX: max, Total.MIN: min}.get(quantity.total)
-        quantity.totals[city.code] = join(known) if known and join else None
+def _strongly_shaken() -> RunQuantity:
+    label = _("People in %(name)s or above") % {"name": CLASS_LABELS[STRONG_CLASS]}
+    return RunQuantity(name=STRONGLY_SHAKEN, label=label, unit=PEOPLE, digits=0, total=Total.SUM)
 
 
 class StudyEarthquake:
     """One run of an edition, under its name in the study."""
 
-    def __init__(self, name: str, run: Run, places: Sequence[Place]) -> None:
+    def __init__(self, name: str, run: Run) -> None:
         self.name, self.run = name, run
-        self._cities = {place.code for place in places if place.is_city}
-        quantities = quantities_of(run)
+        self.places = {place.code: place for place in places_of_run(run)}  # "" is the whole area
+        quantities = quantities_of(run, with_totals=False)
         self._cell_quantity_names = [each.name for each in quantities if each.in_cells]
         self.figures = {each.name: each for each in quantities if each.total}
-        if "population" in self.figures:
-            self.figures[STRONGLY_SHAKEN] = _strongly_shaken(run)
-        for quantity in self.figures.values():
-            _with_cities(quantity, places)
+        if run.has_population:
+            self.figures[STRONGLY_SHAKEN] = _strongly_shaken()
 
     @property
     def is_one_earthquake(self) -> bool:
@@ -128,13 +99,14 @@ class StudyEarthquake:
 
         What happens to people in a maximum map is not added up beyond a municipality.
         """
-        if not (quantity := self.figures.get(name)):
+        quantity, place = self.figures.get(name), self.places.get(code)
+        if not (quantity and place):
             return None
-        if self.run.is_maximum and (not code or code in self._cities):
-            harms_people = quantity.unit == PEOPLE and name != "population"
-            if harms_people or quantity.totals.get("") is None:
+        if self.run.is_maximum and place.kind in (WHOLE, CITY):
+            harms_people = quantity.unit == PEOPLE and quantity.is_estimate
+            if harms_people or self.places[""].totals[name] is None:
                 return None
-        return quantity.totals.get(code)
+        return place.people_from(STRONG_CLASS) if name == STRONGLY_SHAKEN else place.totals[name]
 
 
 @dataclass(frozen=True)
@@ -145,7 +117,7 @@ class Description:
 
     @cached_property
     def figures(self) -> dict[str, RunQuantity]:
-        """Every total that any of its runs has. Use its label and unit, not its own totals."""
+        """Every total that any of its runs has. `StudyEarthquake.value` gives its values."""
         found: dict[str, RunQuantity] = {}
         # A maximum map's labels say that it is no single earthquake, so the others' go first.
         for earthquake in sorted(self.earthquakes, key=lambda each: not each.is_one_earthquake):
@@ -154,15 +126,11 @@ class Description:
 
     def _among(self, names: Sequence[str]) -> list[RunQuantity]:
         """Those of these figures that are known anywhere."""
+        everywhere = [(each, code) for each in self.earthquakes for code in each.places]
         return [
             self.figures[name]
             for name in names
-            if any(
-                total is not None
-                for each in self.earthquakes
-                if name in each.figures
-                for total in each.figures[name].totals.values()
-            )
+            if any(each.value(name, code) is not None for each, code in everywhere)
         ]
 
     @cached_property
@@ -185,23 +153,47 @@ class Description:
         return any(each.run.uses_sample for each in self.earthquakes)
 
     @property
+    def sample_notices(self) -> list[str]:
+        texts = (text for each in self.earthquakes for text in sample_notices(each.run))
+        return list(dict.fromkeys(texts))
+
+    @property
+    def changed_data_notice(self) -> str:
+        """What must be said if the data changed while it was being computed."""
+        labels = data_that_differ([each.run for each in self.earthquakes])
+        text = _(
+            "These data changed while the study was being computed, so its earthquakes may not "
+            "be comparable: %(names)s. Compute the study again."
+        )
+        return text % {"names": ", ".join(labels)} if labels else ""
+
+    @property
+    def maximum_notice(self) -> str:
+        """What must be said if it has maximum maps."""
+        names = [each.name for each in self.earthquakes if not each.is_one_earthquake]
+        text = _(
+            "Not one earthquake: %(names)s. Each cell has its own worst case, so the totals of "
+            "damage are more than any one earthquake would cause, and people are not totalled."
+        )
+        return text % {"names": ", ".join(names)} if names else ""
+
+    @property
     def notices(self) -> list[str]:
-        """What must be said wherever its figures are shown."""
-        runs = [each.run for each in self.earthquakes]
-        notices = list(dict.fromkeys(text for run in runs for text in sample_notices(run)))
-        if labels := data_that_differ(runs):
-            text = _(
-                "These data changed while the study was being computed, so its earthquakes may not "
-                "be comparable: %(names)s. Compute the study again."
-            )
-            notices.append(text % {"names": ", ".join(labels)})
-        if names := [each.name for each in self.earthquakes if not each.is_one_earthquake]:
-            text = _(
-                "Not one earthquake: %(names)s. Each cell has its own worst case, so the totals of "
-                "damage are more than any one earthquake would cause, and people are not totalled."
-            )
-            notices.append(text % {"names": ", ".join(names)})
-        return notices
+        """All that must be said wherever its figures are shown."""
+        return [
+            *self.sample_notices,
+            *filter(None, (self.changed_data_notice, self.maximum_notice)),
+        ]
+
+    @property
+    def warnings(self) -> list[tuple[str, list[str]]]:
+        """Each other warning of its runs once, with the earthquakes that have it unless all do."""
+        names: dict[str, list[str]] = {}
+        for earthquake in self.earthquakes:
+            for warning in earthquake.run.warnings:
+                if warning["code"] not in SAMPLE_CODES:
+                    names.setdefault(in_my_language(warning["text"]), []).append(earthquake.name)
+        return [(text, of if len(of) < len(self.earthquakes) else []) for text, of in names.items()]
 
     def worst(self, code: str, by: str = "intensity") -> StudyEarthquake | None:
         """The earthquake with the highest figure in a place; of equals, the first.
@@ -218,10 +210,13 @@ class Description:
 def describe(edition: Edition) -> Description:
     """Read a finished edition."""
     edition.require_results()
-    entries = list(edition.entries.select_related("run"))
+    entries = edition.entries.select_related("run")
+    earthquakes = [StudyEarthquake(entry.name, entry.run) for entry in entries]
     # Every run has the same places, unless the boundaries changed while they were computed.
-    stamps = {entry.run.provenance["boundaries"]["stamp"]: entry.run for entry in entries}
-    by_code = {place.code: place for run in stamps.values() for place in _places(run)}
-    places = [by_code[code] for code in sorted(by_code)]
-    earthquakes = [StudyEarthquake(entry.name, entry.run, places) for entry in entries]
+    of_any_run = {code: place for each in earthquakes for code, place in each.places.items()}
+    places = [
+        Place(code, place.name, place.label, place.codes, place.kind == CITY, place.kind == WARD)
+        for code, place in sorted(of_any_run.items())
+        if place.kind != WHOLE
+    ]
     return Description(edition, earthquakes, places)

@@ -12,6 +12,7 @@ from core.language import in_my_language
 from scenarios.areas import current_names, describe_area
 from scenarios.consequences import registry
 from scenarios.consequences.base import Consequence
+from scenarios.consequences.choices import COEFFICIENT_SET
 from scenarios.models import Run
 
 _MOST_FILES_NAMED = 2
@@ -124,7 +125,7 @@ def _consequence_facts(run: Run, consequence: Consequence) -> Iterator[tuple[str
         yield str(each.label), fact
     if consequence.coefficients:  # its name decides nothing: its values do, one by one
         name = frozen["coefficient_set"] or _("Standard coefficients")
-        yield _("Set of damage coefficients"), Fact(name, "")
+        yield capfirst(str(COEFFICIENT_SET.label)), Fact(name, "")
 
 
 def input_facts(run: Run, quantity_names: Sequence[str]) -> Facts:

@@ -17,9 +17,10 @@ from engine.tectonics import is_subduction
 from ground.areas import Area
 from ground.models import Office
 from scenarios.areas import current_names, describe_area
-from scenarios.models import Fault, Scenario
+from scenarios.models import Fault, Scenario, ShakingMap
 from scenarios.models.shared_settings import METHOD_FIELDS
 from scenarios.models.study import Study, StudyMember
+from stations.models import Earthquake
 
 MOST_EARTHQUAKES = 50
 _LONGEST_NAME = 200
@@ -59,9 +60,7 @@ def create_study(
     study = Study(name=(name or default_name(codes))[:_LONGEST_NAME], area_codes=codes, **fields)
     refuse_if_invalid(study)
     study.save()
-    add_faults(study, faults)
-    if beneath:
-        add_beneath(study)
+    add_earthquakes(study, faults=faults, beneath=beneath)
     return study
 
 
@@ -161,6 +160,28 @@ def add_scenario(study: Study, scenario: Scenario) -> StudyMember:
     is_studys = all(getattr(scenario, each) == getattr(study, each) for each in METHOD_FIELDS)
     follows = (is_studys or _has_plain_method(scenario)) and not needs_own_method(scenario)
     return _join(study, scenario, name, has_own_method=not follows)
+
+
+@transaction.atomic
+def add_earthquakes(
+    study: Study,
+    *,
+    faults: Iterable[Fault] = (),
+    earthquakes: Iterable[Earthquake] = (),
+    shaking_maps: Iterable[ShakingMap] = (),
+    scenarios: Iterable[Scenario] = (),
+    beneath: bool = False,
+) -> None:
+    """Add earthquakes of every kind: all of them, or none if one is refused."""
+    add_faults(study, faults)
+    for earthquake in earthquakes:
+        add_source(study, earthquake=earthquake)
+    for shaking_map in shaking_maps:
+        add_source(study, shaking_map=shaking_map)
+    for scenario in scenarios:
+        add_scenario(study, scenario)
+    if beneath:
+        add_beneath(study)
 
 
 def needs_own_method(scenario: Scenario) -> bool:
