@@ -1,0 +1,83 @@
+"""The shelters of a municipality.
+
+They are today's, not those that a run froze: residents must not be sent to one that has closed,
+and a new list should reach them without computing anything again.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil, cos, radians
+
+import numpy as np
+import shapely
+
+from engine.mesh import Box
+from ground.geometry import to_shapely
+from ground.models import GroundModel, Municipality
+from scenarios.consequences.exposure import facilities_for
+from scenarios.exports.residents.places import Place
+
+_NEAR_DEG = 0.001  # about 100 m: the error of an outline, or of a position on a quay
+_SAME_PLACE_DECIMALS = 3
+
+
+@dataclass(frozen=True)
+class Shelter:
+    name: str
+    address: str
+    lat_deg: float
+    lon_deg: float
+
+
+def shelters_in(
+    municipality: Place, others: Sequence[Place], *, on_sample_ground: bool
+) -> list[Shelter]:
+    """Those inside it, or just off its coast, from north to south. One in two lists counts once."""
+    west, south, east, north = municipality.outline.bounds
+    box = Box(west - _NEAR_DEG, south - _NEAR_DEG, east + _NEAR_DEG, north + _NEAR_DEG)
+    listed = facilities_for(GroundModel(is_sample=on_sample_ground), box).filter(kind="shelter")
+    once: dict[tuple[object, ...], Shelter] = {}
+    for name, address, *position in listed.values_list("name", "address", "lat_deg", "lon_deg"):
+        rough = (round(degrees, _SAME_PLACE_DECIMALS) for degrees in position)
+        once.setdefault((name, *rough), Shelter(name, address, *position))
+    if not once:
+        return []
+    shelters = sorted(once.values(), key=lambda shelter: (-shelter.lat_deg, shelter.lon_deg))
+    points = shapely.points([(shelter.lon_deg, shelter.lat_deg) for shelter in shelters])
+
+    # The outline is simplified, so the full boundary decides on which side a shelter stands.
+    neighbours = [
+        other
+        for other in others
+        if other.code != municipality.code and other.outline.envelope.intersects(_shape(box))
+    ]
+    shapes = {place.code: place.outline for place in (municipality, *neighbours)}
+    for code, boundary in Municipality.objects.filter(code__in=shapes).values_list(
+        "code", "boundary"
+    ):
+        shapes[code] = to_shapely(boundary)
+    shapely.prepare([municipality.outline, *shapes.values()])
+    is_inside = shapely.intersects(shapes.pop(municipality.code), points)
+    is_elsewhere = np.zeros(len(points), bool)
+    for shape in shapes.values():
+        is_elsewhere |= shapely.intersects(shape, points)
+    is_own = shapely.dwithin(municipality.outline, points, _NEAR_DEG) & (is_inside | ~is_elsewhere)
+    return [shelter for shelter, own in zip(shelters, is_own, strict=True) if own]
+
+
+def _shape(box: Box) -> shapely.Polygon:
+    return shapely.box(box.west_deg, box.south_deg, box.east_deg, box.north_deg)
+
+
+def neighbourhoods(shelters: Sequence[Shelter], most: int) -> list[list[Shelter]]:
+    """The fewest groups of at most so many shelters that lie together, each from north to south."""
+    groups = ceil(len(shelters) / most)
+    from_north = sorted(shelters, key=lambda shelter: (-shelter.lat_deg, shelter.lon_deg))
+    if groups <= 1:
+        return [from_north] if shelters else []
+    from_west = sorted(shelters, key=lambda shelter: shelter.lon_deg)
+    high_deg = from_north[0].lat_deg - from_north[-1].lat_deg
+    wide_deg = (from_west[-1].lon_deg - from_west[0].lon_deg) * cos(radians(shelters[0].lat_deg))
+    ordered = from_west if wide_deg > high_deg else from_north
+    cut = len(shelters) * (groups // 2) // groups
+    return neighbourhoods(ordered[:cut], most) + neighbourhoods(ordered[cut:], most)
