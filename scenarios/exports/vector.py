@@ -7,15 +7,12 @@ from typing import Any
 
 import numpy as np
 import shapely
-from django.template.loader import render_to_string
 
 from core.array_columns import Array
-from core.scales import NO_RESULT, UNKNOWN_COLOUR
 from engine.mesh import MESHES
 from ground.geometry import SRID
-from ground.labels import CLASS_LABELS
-from ground.maps.scales import CLASS_COLOURS
 from scenarios.exports.cells import listed, named_cells
+from scenarios.exports.qgis_styles import cell_style, outline_style
 from scenarios.faults import footprint
 from scenarios.models import Run
 from scenarios.pages.conditions import credits_of
@@ -46,19 +43,6 @@ def about(run: Run) -> dict[str, str]:
     return facts | ({"notice": " ".join(sample_notices(run))} if run.uses_sample else {})
 
 
-def _style() -> str:
-    colours = [*CLASS_COLOURS.items(), ("", UNKNOWN_COLOUR)]
-    classes = [
-        {
-            "value": name,
-            "label": CLASS_LABELS.get(name, NO_RESULT),
-            "rgb": ",".join(map(str, bytes.fromhex(colour[1:]))),
-        }
-        for name, colour in colours
-    ]
-    return render_to_string("scenarios/intensity.qml", {"classes": classes})
-
-
 def _add_layer(path: Path, name: str, shapes: Any, columns: dict[str, Any], **options: Any) -> None:
     import pyogrio.raw
 
@@ -79,10 +63,27 @@ def _add_layer(path: Path, name: str, shapes: Any, columns: dict[str, Any], **op
     )
 
 
+def _add_styles(path: Path, styles: dict[str, tuple[str, str]]) -> None:
+    """Add the table from which QGIS takes each layer's default style: a name and its QML."""
+    blanks = ("f_table_catalog", "f_table_schema", "styleSLD", "description", "owner", "ui")
+    count = len(styles)
+    columns = {
+        **{name: [""] * count for name in blanks},
+        "f_table_name": list(styles),
+        "f_geometry_column": ["geom"] * count,
+        "styleName": [name for name, _qml in styles.values()],
+        "styleQML": [qml for _name, qml in styles.values()],
+        "useAsDefault": [True] * count,
+        "update_time": np.array(["now"] * count, "M8[s]"),
+    }
+    _add_layer(path, "layer_styles", None, columns)
+
+
 def write_geopackage(run: Run, path: Path, progress: Callable[[float], None]) -> None:
     for number, (edges, cells) in enumerate(_cells(run, progress)):
         options = {"append": True} if number else {"layer_metadata": about(run)}
         _add_layer(path, "cells", shapely.box(*edges), cells, geometry_type="Polygon", **options)
+    styles = {"cells": ("intensity", cell_style())}
     towns = select(
         "SELECT * FROM reports.municipality_summary WHERE run_id = %s ORDER BY 2", [run.pk]
     )
@@ -99,6 +100,7 @@ def write_geopackage(run: Run, path: Path, progress: Callable[[float], None]) ->
             columns[quantity.total_name] = np.array(totals, float)
         outlines = shapely.from_wkb([town["geom"] for town in towns])
         _add_layer(path, "municipalities", outlines, columns, geometry_type="MultiPolygon")
+        styles["municipalities"] = "outline", outline_style(0.2, "solid")
     parts = [
         (code, name, part)
         for code, name, source in run.frozen_sources()
@@ -106,26 +108,14 @@ def write_geopackage(run: Run, path: Path, progress: Callable[[float], None]) ->
     ]
     if parts:  # an earthquake beneath every cell has no shape, nor has an imported map
         codes, names, shapes = zip(*parts, strict=True)
-        _add_layer(
-            path, "sources", list(shapes), {"code": codes, "name": names}, geometry_type="Unknown"
-        )
-    # QGIS applies the default style that it finds in this table.
-    style = dict.fromkeys(
-        ("f_table_catalog", "f_table_schema", "styleSLD", "description", "owner", "ui"), ""
-    )
-    style |= {
-        "f_table_name": "cells",
-        "f_geometry_column": "geom",
-        "styleName": "intensity",
-        "styleQML": _style(),
-    }
-    row = {name: [value] for name, value in style.items()}
-    _add_layer(
-        path,
-        "layer_styles",
-        None,
-        row | {"useAsDefault": [True], "update_time": np.array(["now"], "M8[s]")},
-    )
+        # QGIS can't tell how to draw a layer of no stated type without reading all of it.
+        types = {shape.geom_type for shape in shapes}
+        shape_type = types.pop() if len(types) == 1 else "Unknown"
+        columns = {"code": np.array(codes, object), "name": np.array(names, object)}
+        _add_layer(path, "sources", list(shapes), columns, geometry_type=shape_type)
+        if any(isinstance(shape, shapely.Polygon) for shape in shapes):
+            styles["sources"] = "outline", outline_style(0.5, "dash")
+    _add_styles(path, styles)
 
 
 def write_geojson(run: Run, path: Path, progress: Callable[[float], None]) -> None:
