@@ -26,6 +26,7 @@ def command_groups() -> dict[str, dict[str, str]]:
         },
         _("Computing scenarios"): {
             "run_scenario": _("Compute a scenario, and print the run's id."),
+            "study": _("Make, compute, adopt and export a study of several earthquakes."),
             "worker": _("Work through the queued jobs."),
         },
         _("Using the results"): {

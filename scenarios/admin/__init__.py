@@ -6,6 +6,7 @@ from scenarios.admin import (
     coefficients,
     curves,
     earthquake,
+    edition,
     fault,
     learned,
     run,
@@ -13,6 +14,7 @@ from scenarios.admin import (
     saved_query,
     scenario,
     shaking_map,
+    study,
 )
 
 __all__ = [
@@ -21,6 +23,7 @@ __all__ = [
     "coefficients",
     "curves",
     "earthquake",
+    "edition",
     "fault",
     "learned",
     "run",
@@ -28,4 +31,5 @@ __all__ = [
     "saved_query",
     "scenario",
     "shaking_map",
+    "study",
 ]

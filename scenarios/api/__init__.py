@@ -2,11 +2,13 @@
 
 from core.api import listing
 from scenarios.api.cases import SourceCases
+from scenarios.api.editions import Editions
 from scenarios.api.faults import Faults
 from scenarios.api.jobs import Exports, Verifications
 from scenarios.api.learned import LearnedCalibrations, Validations
 from scenarios.api.runs import Runs
 from scenarios.api.scenarios import Scenarios
+from scenarios.api.studies import Studies, StudyExports, StudyMembers
 from scenarios.models import CollapseCurves, ShakingMap
 
 ENDPOINTS = {
@@ -15,6 +17,10 @@ ENDPOINTS = {
     "scenarios": Scenarios,
     "runs": Runs,
     "exports": Exports,
+    "studies": Studies,
+    "study-members": StudyMembers,
+    "editions": Editions,
+    "study-exports": StudyExports,
     "verifications": Verifications,
     "learned-calibrations": LearnedCalibrations,
     "validations": Validations,
