@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 
 from core.pages import PagesAdmin, require
 from core.tiles import tile_grid, tile_response
-from scenarios.exports.formats import FORMATS
+from scenarios.exports.bundles import DOWNLOADS
 from scenarios.exports.jobs import start_export
 from scenarios.models import Run
 from scenarios.pages import difference
@@ -76,7 +76,7 @@ class RunActions(PagesAdmin):
         return redirect(start_verification(run, self.user(request)))
 
     def _export(self, request: HttpRequest, run: Run) -> HttpResponse:
-        if (name := request.POST.get("format", "")) not in FORMATS:
+        if (name := request.POST.get("format", "")) not in DOWNLOADS:
             raise Http404
         return redirect(start_export(run, name, self.user(request), get_language() or "ja"))
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from core.job_admin import JobAdmin
 from core.language import in_my_language
 from scenarios.exports import jobs
-from scenarios.exports.formats import FORMATS
+from scenarios.exports.bundles import DOWNLOADS
 from scenarios.models import Export, Verification
 
 
@@ -54,7 +54,10 @@ class ExportAdmin(RunJobAdmin):
 
     def object_page(self, request: HttpRequest, obj: Export) -> HttpResponse:
         return self.show(
-            request, obj, FORMATS[obj.format].label, download=obj.file and obj.admin_url("download")
+            request,
+            obj,
+            DOWNLOADS[obj.format].label,
+            download=obj.file and obj.admin_url("download"),
         )
 
     def download_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:

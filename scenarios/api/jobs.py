@@ -11,12 +11,12 @@ from rest_framework.response import Response
 
 from core.api import JOB_FIELDS, Endpoint, JobSerializer, TranslatedField
 from scenarios.exports import jobs as exports
-from scenarios.exports.formats import FORMATS
+from scenarios.exports.bundles import DOWNLOADS
 from scenarios.models import Export, Verification
 
 
 class ExportSerializer(JobSerializer):
-    format = serializers.ChoiceField(list(FORMATS))
+    format = serializers.ChoiceField(list(DOWNLOADS))
     language = serializers.ChoiceField(settings.LANGUAGES, default="ja")
 
     class Meta:
