@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -8,6 +9,7 @@ from django.core.management import call_command
 from django.db import connections
 from django.utils import translation
 
+from config.cli import OBJECTS_BETWEEN_COLLECTIONS
 from tests.installation import Installation
 from tests.paths import DATA
 
@@ -22,6 +24,12 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path not in slow)
 
 
+def pytest_collection_finish():
+    """Collect garbage as the commands do."""
+    gc.freeze()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+
+
 def pytest_unconfigure():
     connections.close_all()
     settings.PRIVATE_CLUSTER.stop()
@@ -31,6 +39,9 @@ def pytest_unconfigure():
 @pytest.fixture(scope="session")
 def django_db_setup(django_db_blocker):
     settings.PRIVATE_CLUSTER.start()
+    with settings.PRIVATE_CLUSTER.connect() as database:
+        database.execute("ALTER SYSTEM SET fsync = off")  # no test cuts the power
+        database.execute("SELECT pg_reload_conf()")
     with django_db_blocker.unblock():
         call_command("migrate", verbosity=0)
 
