@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Prefetch, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -134,7 +135,8 @@ class StudyAdmin(DeletesAsAWhole, PagesAdmin):
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
         """The study's page, with its results. Its form is `edit_view`."""
-        require(request, "scenarios.view_study")
+        if not self.has_view_permission(request) or request.method == "POST":
+            raise PermissionDenied
         if not (object_id.isascii() and object_id.isdigit()):
             raise Http404
         study = get_object_or_404(Study, pk=object_id)

@@ -21,17 +21,8 @@ _BOX = Box(134.25, 34.15, 136.5, 35.8)
 
 def load_land() -> GroundModel:
     mesh = MESH
-    names: dict[str, str] = {}
-
-    def town_at(lat_deg: float, lon_deg: float) -> str | None:
-        code, name = rough_land.municipality_at(lat_deg, lon_deg) or ("", "")
-        return (
-            code
-            if code.startswith((SHIGA, KYOTO, HYOGO)) and names.setdefault(code, name)
-            else None
-        )
-
-    cells = rough_land.trace(mesh, rough_land.seeds_in(_BOX, 0.03), town_at)
+    named = rough_land.sample_municipalities((SHIGA, KYOTO, HYOGO), rough_land.seeds_in(_BOX, 0.03))
+    names, cells = dict(named.keys()), {code: own for (code, _name), own in named.items()}
     loaded = {code[:2] for code in Municipality.objects.values_list("code", flat=True)}
     records = [
         MunicipalityRecord(code, names[code], rough_land.outline(mesh, cells[code]))

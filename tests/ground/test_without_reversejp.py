@@ -29,3 +29,11 @@ def test_boundaries_are_imported_without_english_names(db, monkeypatch):
     toyooka = made_up.feature("28209", "豊岡市", 134.8, 35.5, 134.85, 35.55)
     load("municipalities", made_up.collection(toyooka), "towns.geojson")
     assert Municipality.objects.values_list("name", "name_en").get() == ("豊岡市", "")
+
+
+def test_the_samples_municipalities_are_whole_and_connect_to_a_seed():
+    otsu_city_hall, at_sea = (35.018, 135.855), (35.85, 134.3)
+    found = rough_land.sample_municipalities(("25",), [otsu_city_hall, at_sea, (10, 10)])
+    assert len(found) == 19  # Shiga's
+    assert ("25201", "大津市") in found  # which JMA divides into north and south
+    assert rough_land.sample_municipalities(("25",), [at_sea]) == {}
