@@ -36,8 +36,6 @@ _WITHOUT_MIGRATING = {
     "dbshell",
 }
 _HELP = {"-h", "--help", "--version"}
-# At Python's 700, looking for garbage takes a seventh of a first start, and finds almost none.
-OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _NAME_AND_VERSION = f"Yuremap {VERSION}"
 # Shown when Django can't start, so it can't be translated the usual way.
 _SETUP_FAILED = """\
@@ -103,7 +101,6 @@ def _start_django(arguments: list[str]) -> None:
     except (ImproperlyConfigured, OSError, psycopg.ProgrammingError) as error:
         _fail(f"{_SETUP_FAILED}\n{error}")
     gc.freeze()  # or every collection during an import would walk all of Django again
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     gc.enable()
     BaseCommand.requires_system_checks = ()  # they test the code, which `check` does once for all
     BaseCommand.get_version = lambda self: _NAME_AND_VERSION  # type: ignore[method-assign]

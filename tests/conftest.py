@@ -9,7 +9,6 @@ from django.core.management import call_command
 from django.db import connections
 from django.utils import translation
 
-from config.cli import OBJECTS_BETWEEN_COLLECTIONS
 from tests.installation import Installation
 from tests.paths import DATA
 
@@ -25,9 +24,8 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
-    """Collect garbage as the commands do."""
+    """Keep what is loaded out of every search for garbage, as the commands do."""
     gc.freeze()
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def pytest_unconfigure():
