@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, Mask, chunks
+from engine.covariance import Covariance, gaps_km
 from engine.geodesy import geocentric_km
 from engine.relations.kinds import IntensityRelation
 from engine.smooth_tiles import Tile, crowded_tiles
@@ -20,8 +21,6 @@ from engine.smooth_tiles import Tile, crowded_tiles
 MOST_STATIONS = 2_000
 
 _TREND_PRIORS = np.array([1.0, 0.3])  # standard deviations of the bias and the slope
-_PRIOR_LOGS = np.log([30.0, 0.18, 0.15])  # range in km, field, noise
-_PRIOR_WIDTHS = np.array([0.7, 0.4, 0.4])
 _INTENSITY_NOISE = 0.1  # more noise, for a PGV inferred from intensity
 _MOST_FOR_FITTING = 500
 
@@ -46,12 +45,8 @@ class Residuals:
 
 class Correction:
     def __init__(self, stations: Residuals) -> None:
-        from scipy.linalg import cholesky
-        from scipy.linalg.lapack import dtrtri
-        from scipy.spatial.distance import cdist
-
-        self._residuals = residuals = np.asarray(stations.residual_log10, np.float64)
-        self._extra_noise = _INTENSITY_NOISE**2 * stations.from_intensity + stations.class_variance
+        residuals = np.asarray(stations.residual_log10, np.float64)
+        further_noise = _INTENSITY_NOISE**2 * stations.from_intensity + stations.class_variance
         self._lat_deg, self._lon_deg = (
             stations.lat_deg.astype(float),
             stations.lon_deg.astype(float),
@@ -60,17 +55,17 @@ class Correction:
         logs = np.log10(stations.avs30_m_s)
         self._avs30_logs = float(logs.min()), float(logs.mean()), float(logs.max())
         self._trends = self._trend_terms(stations.avs30_m_s)
-        self._gaps_km = cdist(self._places_km, self._places_km)
 
-        self.range_km, self.field_log10, self.noise_log10 = self._most_probable()
-        covariance = self._covariance(
-            slice(None), self.range_km, self.field_log10, self.noise_log10
-        )
-        self._whitener: Floats = dtrtri(cholesky(covariance, lower=True), lower=True)[0]
+        some = slice(None, None, -(-len(residuals) // _MOST_FOR_FITTING))
+        fitted = self._covariance(some, further_noise).most_probable(residuals[some])
+        self.range_km, self.field_log10, self.noise_log10 = fitted
+        covariance = self._covariance(slice(None), further_noise)
+        of_field = covariance.of_field(self.range_km, self.field_log10)
+        self._whitener = covariance.whitener(of_field, self.noise_log10)
         self._weights = self._whitener.T @ (self._whitener @ residuals)
         self.bias_log10, self.slope = (_TREND_PRIORS * (self._trends.T @ self._weights)).tolist()
         # What is left of each residual when all the others predict it (Rasmussen & Williams, 5.12).
-        precisions = (self._whitener**2).sum(axis=0)
+        precisions = np.einsum("ij,ij->j", self._whitener, self._whitener)
         self.loo_residual_log10: Floats = self._weights / precisions
         self.loo_variance: Floats = 1 / precisions
 
@@ -80,33 +75,17 @@ class Correction:
         ground = np.clip(np.log10(avs30_m_s), lowest, highest) - mean
         return np.column_stack([np.ones(len(ground)), ground]) * _TREND_PRIORS
 
-    def _covariance(self, some: slice, range_km: float, field: float, noise: float) -> Floats:
-        trends = self._trends[some]
-        covariance = field**2 * np.exp(self._gaps_km[some, some] / -range_km) + trends @ trends.T
-        return covariance + np.diag(noise**2 + self._extra_noise[some])
-
-    def _most_probable(self) -> list[float]:
-        from scipy.linalg import cholesky, solve_triangular
-        from scipy.optimize import minimize
-
-        some = slice(None, None, -(-len(self._residuals) // _MOST_FOR_FITTING))
-
-        def surprise(logs: Any) -> float:
-            factor = cholesky(self._covariance(some, *np.exp(logs)), lower=True, check_finite=False)
-            white = solve_triangular(factor, self._residuals[some], lower=True, check_finite=False)
-            departure = (logs - _PRIOR_LOGS) / _PRIOR_WIDTHS
-            return (white @ white + departure @ departure) / 2 + np.log(factor.diagonal()).sum()
-
-        bounds = [(centre - log(10), centre + log(10)) for centre in _PRIOR_LOGS]
-        return np.exp(minimize(surprise, _PRIOR_LOGS, bounds=bounds, tol=1e-8).x).tolist()
+    def _covariance(self, some: slice, further_noise: Floats) -> Covariance:
+        between_km = gaps_km(self._places_km[some], self._places_km[some])
+        np.fill_diagonal(between_km, 0)
+        return Covariance(between_km, self._trends[some], further_noise[some])
 
     def _field(self, lat_deg: Floats, lon_deg: Floats, stations: Any = slice(None)) -> Floats:
         """The field's covariance between places, in rows, and stations."""
-        places_km = geocentric_km(lat_deg, lon_deg).T - self._places_km[0]
-        stations_km = self._places_km[stations] - self._places_km[0]
-        gaps_km2 = (places_km**2).sum(axis=1)[:, None] + (stations_km**2).sum(axis=1)
-        gaps_km2 -= 2 * places_km @ stations_km.T
-        return self.field_log10**2 * np.exp(np.sqrt(np.abs(gaps_km2)) / -self.range_km)
+        matrix = gaps_km(geocentric_km(lat_deg, lon_deg).T, self._places_km[stations])
+        matrix *= -1 / self.range_km
+        matrix += 2 * log(self.field_log10)
+        return np.exp(matrix, out=matrix)
 
     def _whitened(self, rows: Floats) -> Floats:
         """Each row times the whitener, which is triangular: its zeros are skipped."""
@@ -155,3 +134,11 @@ class Correction:
             prior = self.field_log10**2 + (trends**2).sum(axis=1)
             sigma[sites] = np.sqrt(np.maximum(prior - explained, 0) + self.noise_log10**2)
         return correction, sigma
+
+    def change_at(self, lat_deg: Floats, lon_deg: Floats, avs30_m_s: Floats) -> Floats:
+        """The first of those alone, which is far quicker for scattered places."""
+        lat_deg, lon_deg = np.asarray(lat_deg, float), np.asarray(lon_deg, float)
+        change = self._trend_terms(avs30_m_s) @ (self._trends.T @ self._weights)
+        for part in chunks(len(change), 64):
+            change[part] += self._field(lat_deg[part], lon_deg[part]) @ self._weights
+        return change.astype(np.float32)

@@ -139,6 +139,11 @@ class Run(Job):
         """Its snapshot, in today's format."""
         return Snapshot.from_json(self.snapshot)
 
+    @cached_property
+    def worked_out(self) -> dict[str, Any]:
+        """Room for what follows from its snapshot, and is too slow to work out twice."""
+        return {}
+
     def frozen_sources(self) -> list[tuple[str, str, Source]]:
         """Code, name and shape of each source: one, a maximum map's many, or none if imported."""
         if self.frozen.source:

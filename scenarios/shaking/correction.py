@@ -1,10 +1,12 @@
 """Correct a run by the observations that were frozen with it."""
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from django.db.models import QuerySet
 
 from engine.arrays import Floats
 from engine.calibration import scatter
@@ -25,7 +27,7 @@ from scenarios.models import Run
 from scenarios.shaking.added_terms import AddedTerms
 from scenarios.shaking.sediments import stored_depths
 from stations.models import Earthquake, Observation
-from stations.sites import sites_of
+from stations.sites import GroundLookup, sites_of
 
 
 def _measures(observation: Observation) -> dict[str, Any]:
@@ -35,31 +37,61 @@ def _measures(observation: Observation) -> dict[str, Any]:
     return measures
 
 
-def freeze_observations(earthquake: Earthquake, ground: GroundModel) -> list[dict[str, Any]]:
-    """The observations that can correct a map: each a snapshot.FrozenObservation."""
-    observations = list(
-        earthquake.observations.filter(exclusion="")
-        .exclude(pgv_cm_s=None, intensity=None, intensity_class="")
-        .select_related("station")
-        .order_by("station__code")
+def with_stations(observations: QuerySet[Observation]) -> QuerySet[Observation]:
+    """Each with its station, but for that station's geometry, which is slow to read."""
+    return observations.select_related("station").defer("station__location")
+
+
+def usable_observations(earthquake: Earthquake) -> QuerySet[Observation]:
+    """Those that staff have not excluded, and that have a PGV, an intensity or a class."""
+    return earthquake.observations.filter(exclusion="").exclude(
+        pgv_cm_s=None, intensity=None, intensity_class=""
     )
-    sites = sites_of(observations, partial(avs30_at, ground))
+
+
+def freeze_some(
+    earthquake: Earthquake, chosen: QuerySet[Observation], ground_at: GroundLookup
+) -> list[dict[str, Any]]:
+    """Those with a position and an AVS30, the nearest first: each a snapshot.FrozenObservation."""
+    observations = list(with_stations(chosen).order_by("station__code"))
     usable: list[dict[str, Any]] = [
-        asdict(site) | _measures(observation)
-        for site, observation in zip(sites, observations, strict=True)
+        vars(site) | _measures(observation)
+        for site, observation in zip(sites_of(observations, ground_at), observations, strict=True)
         if site.avs30_m_s and site.lat_deg is not None
     ]
-    if not usable:
-        raise Refusal(
+    usable.sort(
+        key=lambda s: course(earthquake.lat_deg, earthquake.lon_deg, s["lat_deg"], s["lon_deg"])[1]
+    )
+    return usable[:MOST_STATIONS]
+
+
+class NothingToCorrectBy(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
             _(
                 "The map can't be corrected: the earthquake has no observed PGV or intensity at a "
                 "station with a position and an AVS30."
             )
         )
-    usable.sort(
-        key=lambda s: course(earthquake.lat_deg, earthquake.lon_deg, s["lat_deg"], s["lon_deg"])[1]
+
+
+def freeze_observations(earthquake: Earthquake, ground: GroundModel) -> list[dict[str, Any]]:
+    """All the observations that can correct a map. It refuses if there is none."""
+    frozen = freeze_some(earthquake, usable_observations(earthquake), partial(avs30_at, ground))
+    if not frozen:
+        raise NothingToCorrectBy
+    return frozen
+
+
+def observed_at(rows: Sequence[Any]) -> tuple[Sites, Observed]:
+    """Frozen observations as arrays."""
+    places = np.array(
+        [[row[n] for row in rows] for n in ("lat_deg", "lon_deg", "avs30_m_s")], float
     )
-    return usable[:MOST_STATIONS]
+    observed = Observed.of(
+        (row["pgv_cm_s"], row["intensity"], row.get("intensity_class", "")) for row in rows
+    )
+    return Sites([row["code"] for row in rows], *places), observed
 
 
 @dataclass(frozen=True)
@@ -110,27 +142,29 @@ class RunCorrection:
         }
 
 
-def correction_of(run: Run, added: AddedTerms | None = None) -> RunCorrection | None:
-    """The correction that a run's frozen observations give, if it has any.
-
-    It corrects what is left after the added terms, so a station's own term does not spread.
-    """
-    rows: list[Any] = run.frozen.observations
-    if not rows:
-        return None
-    places = np.array(
-        [[row[n] for row in rows] for n in ("lat_deg", "lon_deg", "avs30_m_s")], float
-    )
-    added = added or AddedTerms(run, stored_depths(run))
-    computed, _pga = added.at_stations(Sites([row["code"] for row in rows], *places))
+def _fit(run: Run, added: AddedTerms) -> RunCorrection:
+    sites, observed = observed_at(run.frozen.observations)
+    computed, _pga = added.at_stations(sites)
     method = run.frozen.method.for_source(run.frozen_source())
-    observed = Observed.of(
-        (row["pgv_cm_s"], row["intensity"], row.get("intensity_class", "")) for row in rows
-    )
     limits = observed.residuals_log10(method, computed.pgv_cm_s, computed.intensity)
-    residuals = Residuals(places[0], places[1], places[2], limits.low, np.isnan(observed.pgv_cm_s))
-    kind, station_ids = CORRECTION.chosen(run.frozen.procedures), [r["station_id"] for r in rows]
+    places = sites.lat_deg, sites.lon_deg, sites.avs30_m_s
+    residuals = Residuals(*places, limits.low, np.isnan(observed.pgv_cm_s))
+    kind = CORRECTION.chosen(run.frozen.procedures)
+    station_ids = [row["station_id"] for row in run.frozen.observations]
     if limits.is_interval.any():
         field, residuals = fit_with_classes(kind, residuals, limits)
         return RunCorrection(method, field, residuals, station_ids, limits)
     return RunCorrection(method, kind(residuals), residuals, station_ids)
+
+
+def correction_of(run: Run, added: AddedTerms | None = None) -> RunCorrection | None:
+    """The correction that a run's frozen observations give, if it has any.
+
+    It corrects what is left after the added terms, so a station's own term does not spread.
+    It is fitted once, and kept for as long as this object of the run is.
+    """
+    if not run.frozen.observations:
+        return None
+    if "correction" not in run.worked_out:
+        run.worked_out["correction"] = _fit(run, added or AddedTerms(run, stored_depths(run)))
+    return run.worked_out["correction"]

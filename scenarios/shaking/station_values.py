@@ -4,14 +4,14 @@ They are only ever added to: a station first heard of after the run is computed 
 snapshot, so that its observation appears against that run.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import fields
 from functools import partial
-from math import isnan
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db import connection, transaction
+from django.db.models import QuerySet
 from django.dispatch import receiver
 
 from engine.arrays import Floats
@@ -28,13 +28,14 @@ from scenarios.results.seal import seal_added_stations
 from scenarios.results.stations import station_positions
 from scenarios.results.summaries import Values
 from scenarios.shaking.added_terms import AddedTerms
-from scenarios.shaking.correction import RunCorrection, correction_of
+from scenarios.shaking.correction import RunCorrection, correction_of, with_stations
 from scenarios.shaking.relation import as_columns
 from scenarios.shaking.sediments import stored_depths
 from stations.models import Observation, Station, observations_stored
 from stations.sites import SAME_SITE_KM, Site, sites_of
 
 _MARGIN_DEG = 0.05
+_SITE_FIELDS = [field.name for field in fields(Site)]
 
 
 def _wait_for_others(earthquake_id: int | None) -> None:
@@ -66,9 +67,8 @@ def _corrected_columns(
     correction: RunCorrection, shaking: Shaking, sites: list[Site], stations: Sites
 ) -> Values:
     """What the corrected map gives at each station, with it and without it."""
-    corrected, loo_change = correction.apply(
-        shaking, stations.lat_deg, stations.lon_deg, stations.avs30_m_s
-    )
+    loo_change = correction.field.change_at(stations.lat_deg, stations.lon_deg, stations.avs30_m_s)
+    corrected = shifted(shaking, correction.method, loo_change)
     used = {station_id: index for index, station_id in enumerate(correction.station_ids)}
     index = np.array([used.get(site.station_id, -1) for site in sites])
     by_the_others = correction.residuals.residual_log10 - correction.field.loo_residual_log10
@@ -100,30 +100,28 @@ def rows_at(
     columns = as_columns(shaking) | peaks
     if correction:
         columns |= _corrected_columns(correction, shaking, sites, stations)
+    table = np.array(list(columns.values()), np.float64).T
+    values = np.where(unplaced[:, None] | np.isnan(table), None, table).tolist()  # type: ignore[call-overload]
     return [
-        {
-            **{field.name: getattr(site, field.name) for field in fields(site)},
-            **{
-                name: None if unplaced[row] or isnan(column[row]) else float(column[row])
-                for name, column in columns.items()
-            },
-        }
-        for row, site in enumerate(sites)
+        vars(site) | dict(zip(columns, row, strict=True))
+        for site, row in zip(sites, values, strict=True)
     ]
 
 
-def _observations(run: Run) -> Iterable[Observation]:
-    return Observation.objects.filter(earthquake=run.earthquake_id or 0).select_related("station")
+def _observations(earthquake_id: int | None) -> QuerySet[Observation]:
+    return Observation.objects.filter(earthquake=earthquake_id or 0)
 
 
 def first_sites(run: Run, ground: GroundModel, extent: Box) -> list[Site]:
     """Every station that observed the earthquake, and every other in or beside the run's area."""
+    frozen = {row["station_id"]: _site_from(row) for row in run.frozen.observations}
+    observations = with_stations(_observations(run.earthquake_id).exclude(station__in=frozen))
+    subjects: dict[int, Station | Observation] = {each.station_id: each for each in observations}
     nearby = Station.objects.filter(location__bboverlaps=box_polygon(extent).buffer(_MARGIN_DEG))
-    subjects: dict[int, Station | Observation] = {station.pk: station for station in nearby}
-    subjects |= {observation.station_id: observation for observation in _observations(run)}
-    sites = {s.station_id: s for s in sites_of(subjects.values(), partial(avs30_at, ground))}
-    sites |= {frozen["station_id"]: _site_from(frozen) for frozen in run.frozen.observations}
-    return list(sites.values())
+    for station in nearby.defer("location"):
+        if station.pk not in frozen:
+            subjects.setdefault(station.pk, station)
+    return [*frozen.values(), *sites_of(subjects.values(), partial(avs30_at, ground))]
 
 
 def stored_sites(run: Run) -> list[Site]:
@@ -134,34 +132,49 @@ def stored_sites(run: Run) -> list[Site]:
 
 
 def _site_from(row: Mapping[str, Any]) -> Site:
-    return Site(*(row[field.name] for field in fields(Site)))
+    return Site(*(row[name] for name in _SITE_FIELDS))
 
 
-def _is_new_site(observation: Observation, known: dict[int, tuple[Any, Any]]) -> bool:
-    if observation.station_id not in known:
-        return True
-    lat_deg, lon_deg = known[observation.station_id]
-    if not observation.position or lat_deg is None:
-        return bool(observation.position)
-    # Only a position that came with the data counts: editing a station changes no run.
-    return (
-        observation.lat_deg is not None
-        and course(lat_deg, lon_deg, *observation.position)[1] > SAME_SITE_KM
-    )
+class _Visit(NamedTuple):
+    """What tells whether an observation was made where a run already has its station."""
+
+    pk: int
+    station_id: int
+    lat_deg: float | None
+    lon_deg: float | None
+    station__lat_deg: float | None
+
+    def is_new_site(self, known: dict[int, tuple[Any, Any]]) -> bool:
+        if self.station_id not in known:
+            return True
+        position = known[self.station_id]
+        if position[0] is None:
+            return self.lat_deg is not None or self.station__lat_deg is not None
+        # Only a position that came with the data counts: editing a station changes no run.
+        if self.lat_deg is None or self.lon_deg is None or position == (self.lat_deg, self.lon_deg):
+            return False
+        return course(*position, self.lat_deg, self.lon_deg)[1] > SAME_SITE_KM
 
 
 @receiver(observations_stored)
 @transaction.atomic
 def add_later_stations(earthquake_ids: list[int], **kwargs: Any) -> None:
-    """Give each finished run of these earthquakes the observed stations that it lacks."""
-    computed = Run.objects.filter(
+    """Give each finished run of these earthquakes the observed stations that it lacks.
+
+    The run of a first-hour report stays as it was issued: later stations make the next report.
+    """
+    runs = Run.objects.brief().filter(first_hour_report=None)
+    computed = runs.filter(
         earthquake__in=earthquake_ids, status__in=[*Run.UNFINISHED, Run.Status.DONE]
     )
     for earthquake_id in sorted(set(computed.values_list("earthquake", flat=True))):
         _wait_for_others(earthquake_id)
-        for run in Run.objects.filter(earthquake=earthquake_id, status=Run.Status.DONE):
+        observations = _observations(earthquake_id)
+        visits = list(map(_Visit._make, observations.values_list(*_Visit._fields)))
+        for run in runs.filter(earthquake=earthquake_id, status=Run.Status.DONE):
             known = station_positions(run.pk)
-            if new := [o for o in _observations(run) if _is_new_site(o, known)]:
-                sites = sites_of(new, partial(_ground_at, run))
+            if new := [visit.pk for visit in visits if visit.is_new_site(known)]:
+                added = with_stations(observations.filter(pk__in=new))
+                sites = sites_of(added, partial(_ground_at, run))
                 write.store_rows(run.pk, "station", rows_at(run, sites, correction_of(run)))
                 seal_added_stations(run.pk)
