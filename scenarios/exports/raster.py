@@ -3,7 +3,7 @@
 import tempfile
 import zipfile
 from collections.abc import Callable
-from ctypes import c_char_p, c_void_p
+from ctypes import c_char_p, c_void_p, cast
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +33,7 @@ def _describe(band: Any, quantity: RunQuantity) -> None:
         ("GDALSetRasterUnitType", quantity.unit),
         ("GDALSetMetadataItem", "long_name", quantity.file_heading, ""),
     ):
-        lgdal[function](c_void_p(band.ptr), *(c_char_p(text.encode()) for text in texts))
+        lgdal[function](cast(band.ptr, c_void_p), *(c_char_p(text.encode()) for text in texts))
 
 
 def write_geotiff(run: Run, path: Path, progress: Callable[[float], None]) -> None:
