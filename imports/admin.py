@@ -20,6 +20,12 @@ from imports.importing import start_again, start_import
 from imports.misreading_admin import MisreadingAdmin
 from imports.models import Change, Import, ImportedFile, Misreading
 
+_TEMPLATE_TYPES = {
+    ".csv": "text/csv; charset=utf-8",
+    ".geojson": "application/geo+json",
+    ".xml": "application/xml",
+}
+
 admin.site.register(Change, ChangeAdmin)
 admin.site.register(Misreading, MisreadingAdmin)
 
@@ -135,11 +141,12 @@ class ImportAdmin(JobAdmin):
 
     def template_view(self, request: HttpRequest, kind: str) -> HttpResponse:
         template = _kind(kind).template
-        is_csv = template.file_name.endswith(".csv")
+        suffix = PurePosixPath(template.file_name).suffix
+        is_csv = suffix == ".csv"
         return HttpResponse(
             # Excel takes a CSV file for UTF-8 only if it has the byte-order mark.
             template.text.replace("\n", "\r\n").encode("utf-8-sig" if is_csv else "utf-8"),
-            content_type="text/csv; charset=utf-8" if is_csv else "application/geo+json",
+            content_type=_TEMPLATE_TYPES.get(suffix, "text/plain"),
             headers=attachment(template.file_name),
         )
 

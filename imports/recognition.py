@@ -75,9 +75,29 @@ def kinds_of(file: InputFile, files: list[InputFile], reading: Reading) -> list[
     return [kind for kind, merit in zip(kinds, merits, strict=True) if merit == best]
 
 
-def _unknown(file: InputFile) -> Message:
+def _has_only_addresses(layout: Layout, head: list[Row]) -> bool:
+    """Whether a sheet would fit a layout if it had positions beside its addresses."""
+    if "address" not in (column.name for column in layout.columns):
+        return False
+    found = layout.candidates(layout.find_header(head), choices_in(head))
+    missing = {column.name for column in layout.required} - found.keys()
+    return "address" in found and missing == {"lat", "lon"}
+
+
+def _unknown(file: InputFile, files: list[InputFile], reading: Reading) -> Message:
     if name := format_of(file):
         return _("This is %(format)s, and holds no kind of data that can be imported.", format=name)
+    layouts = [layout for kind in registry.in_order() for layout in kind.recognition.layouts]
+
+    def lacks_positions(head: list[Row]) -> bool:
+        return any(_has_only_addresses(layout, head) for layout in layouts)
+
+    if any(map(lacks_positions, first_rows(file, files, reading, lacks_positions))):
+        return _(
+            "This list has addresses, but no positions. Add the columns 緯度 (lat) and 経度 (lon): "
+            "Yuremap can't find a place from its address. If they have other headings, choose the "
+            "file's kind, and then its columns."
+        )
     return _(
         "The kind of this file could not be told. Choose its kind, and then pick its columns "
         "if their headings are not known."
@@ -118,7 +138,7 @@ def sort_by_kind(files: list[InputFile], reading: Reading) -> dict[str, list[Inp
         if with_known or (known and is_document(file)):
             along.append(file)
         else:
-            reading.refuse(file.place, _unknown(file))
+            reading.refuse(file.place, _unknown(file, files, reading))
     pass_over(along, reading)
     kinds = registry.in_order()
     if reading.options.get("earthquake"):  # it may be among these files, so its data come last

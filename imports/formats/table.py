@@ -24,6 +24,7 @@ __all__ = ["BLANK", "LAT", "LON", "NO_ROWS", "Column", "Layout", "Record", "Tabl
 
 BLANK = _("This is blank. Enter a value.")
 NO_ROWS = _("There are no rows of data below the header.")
+_POSITION = ("lat", "lon")
 _PLACE_COLUMNS = ("lat", "lon", "lat1", "lon1", "mesh_code")  # lat1 is a plane's first corner
 _SURE_MARK = re.compile(r"-9{3,}(\.[09]*)?|9{3,}\.9+0*|9{4,}(\.0*)?")
 _LIKELY_MARK = re.compile(r"999(\.0*)?|-?99\.9+0*")
@@ -219,6 +220,36 @@ class Table:
     def overflows(self, cells: Row) -> bool:
         return len(cells) > len(self.header) and any(map(values.strip, cells[self.width :]))
 
+    def _has_position(self, cells: Row, shift: int) -> bool:
+        """Whether a position stands so many columns before the latitude's and the longitude's."""
+        try:
+            lat, lon = (self.parsers[name](cells[self.index[name] - shift]) for name in _POSITION)
+            values.check_position(lat or 0, lon or 0)
+        except (Refusal, IndexError):
+            return False
+        return True
+
+    def _misfit(self, cells: Row) -> Message | None:
+        """Why a row's values can't be matched with the headings, if they can't."""
+        if self.overflows(cells):
+            return _(
+                "This row has more values than the header has columns. If a value contains "
+                "the separator, put it in quotation marks."
+            )
+        # A row may well end early. Only its position shows that a value before that is missing.
+        missing = self.width - len(cells)
+        if missing <= 0 or self.parts or not self.parsers.keys() >= set(_POSITION):
+            return None
+        shifts = range(min(missing, *(self.index[name] for name in _POSITION)) + 1)
+        if next((shift for shift in shifts if self._has_position(cells, shift)), 0):
+            return _(
+                "This row has %(values)s values, and the header %(columns)s, so the later ones "
+                "stand under the wrong headings. Add the missing value, or an empty one.",
+                values=len(cells),
+                columns=self.width,
+            )
+        return None
+
     def _check_late_note(self, number: int, note: str) -> None:
         """A footnote past the first rows is met when the rows above it are already read."""
         words = statements.plain(note), self.place.at(number, value=note)
@@ -285,14 +316,8 @@ class Table:
             if number >= self.sheet.first_number + len(self.sheet.head):
                 self._check_late_note(number, ",".join(filled))
             return None
-        if self.overflows(cells):
-            self.reading.refuse(
-                self.place.at(number, value=",".join(cells)),
-                _(
-                    "This row has more values than the header has columns. If a value contains "
-                    "the separator, put it in quotation marks."
-                ),
-            )
+        if misfit := self._misfit(cells):
+            self.reading.refuse(self.place.at(number, value=",".join(cells)), misfit)
             return None
         record = Record(self, number, cells)
         marks = [name for name in self._marked if self._is_mark(record, name)]

@@ -18,7 +18,8 @@ _WORDS = {
 }
 # Headings that only a list of one kind has. 避難所指定 or 小学校区 may be in any.
 _HEADINGS = {
-    SHELTER: "収容|災害種別|避難所との|避難(所|場所|施設)の?(種|区分|面積)|evacuation|大規模な火事",
+    SHELTER: "収容|災害種別|避難場?所との|避難(所|場所|施設)の?(種|区分|面積)|evacuation"
+    "|大規模な火事",
     HOSPITAL: "病床|診療科|医療機関",
     SCHOOL: "学校(種|コード|分類)|教育機関|(児童|生徒|学級)数",
 }
