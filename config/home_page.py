@@ -1,18 +1,24 @@
-"""What the home page shows: recent runs, and the next thing to do."""
+"""What the home page shows: the way of working with its next step, setting up, and recent work."""
 
 from dataclasses import dataclass
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from config.backups.page import storage_warnings
+from config.setting_up.section import SettingUp
 from core.jobs import worker_is_alive
-from ground.models import GroundModel, Municipality
+from ground.models import GroundModel, Office
 from imports.misreading_admin import open_misreadings
-from imports.registry import upload_url
-from scenarios.models import Fault, Run
+from imports.models import Import
+from scenarios.models import Run
+from scenarios.models.study import Edition, Study
+
+_STUDIES_SHOWN, _RUNS_SHOWN = 5, 10
+_REPORTS, _RESIDENTS_MAPS = ("pdf", "docx"), ("sheet", "web")  # the names of their formats
 
 
 @dataclass(frozen=True)
@@ -21,55 +27,85 @@ class Step:
     text: str
     done: bool
     action: str
-    url: str
-    permission: str
+    url: str  # blank until the steps before it allow it
+    permission: str = "scenarios.view_study"
 
 
-def _steps() -> list[Step]:
+def _study_in_hand(office: Office) -> Study | None:
+    """The newest study of the office's area. Until that is set any will do, as the sample's."""
+    studies = Study.objects.filter(area_codes=office.area_codes) if office.is_set else Study.objects
+    return studies.first()
+
+
+def _has_made(edition: Edition | None, formats: tuple[str, ...]) -> bool:
+    made = {"format__in": formats, "status": Edition.Status.DONE}
+    return bool(edition and edition.exports.filter(**made).exists())
+
+
+def _steps(setup: SettingUp) -> list[Step]:
+    study = _study_in_hand(setup.office)
+    edition = study.standing_edition() if study else None
+    results_url = edition.get_absolute_url() if edition else ""
+    # The sample's study can be looked at, but it doesn't stand for the office's own.
+    is_on_sample = bool(edition and edition.runs.filter(uses_sample=True).exists())
+    counts = setup.office.is_set and (setup.uses_sample or not is_on_sample)
     return [
         Step(
-            _("Load the ground"),
-            _("Surface ground (AVS30) from J-SHIS decides how much each cell amplifies shaking."),
-            GroundModel.objects.filter(is_sample=False).exists(),
-            _("Import ground data"),
-            upload_url("ground"),
-            "imports.add_import",
+            _("Set up"),
+            _("Choose the prefecture, and import the files listed for it."),
+            setup.can_compute,
+            _("See the files to import"),
+            "?setup=open#setting-up" if setup.office.is_set and not setup.is_open else "",
+            "imports.view_import",
         ),
         Step(
-            _("Load the boundaries"),
-            _("MLIT's administrative boundaries assign each cell to its municipality."),
-            Municipality.objects.filter(is_sample=False).exists(),
-            _("Import boundaries"),
-            upload_url("municipalities"),
-            "imports.add_import",
+            _("Choose earthquakes"),
+            _("Compare the faults nearby, and make a study of some."),
+            bool(study and counts),
+            _("Choose earthquakes on the map"),
+            reverse("admin:scenarios_fault_choose") if setup.can_compute else "",
+            "scenarios.view_fault",
         ),
         Step(
-            _("Register a fault"),
-            _("Enter a fault on the map, or import J-SHIS's faults or a table of your own."),
-            Fault.objects.exists(),
-            _("Enter a fault"),
-            reverse("admin:scenarios_fault_add"),
-            "scenarios.add_fault",
+            _("Compute the study"),
+            _("Read the earthquakes side by side, and each municipality's worst."),
+            bool(edition and counts),
+            _("Open the study"),
+            study.get_absolute_url() if study else "",
         ),
         Step(
-            _("Run a scenario"),
-            _("Pick a fault and an area to get the intensity map and the municipality table."),
-            Run.objects.filter(status=Run.Status.DONE, uses_sample=False).exists(),
-            _("Make a scenario"),
-            reverse("admin:scenarios_scenario_add"),
-            "scenarios.add_scenario",
+            _("Make the report"),
+            _("For the committee: a PDF, a Word file to edit, and a workbook."),
+            counts and _has_made(edition, _REPORTS),
+            _("Go to the report"),
+            results_url,
+        ),
+        Step(
+            _("Tell the residents"),
+            _("An A3 sheet for each municipality, and a map for your web site."),
+            counts and _has_made(edition, _RESIDENTS_MAPS),
+            _("Go to the residents' maps"),
+            results_url,
         ),
     ]
 
 
 def home_context(request: HttpRequest) -> dict[str, Any]:
-    steps = _steps()
-    may_view = request.user.has_perm("scenarios.view_run")
+    setup = SettingUp.of(request, Office.current())
+    steps, may = _steps(setup), request.user.has_perm
+    studies = Study.objects.all()[:_STUDIES_SHOWN] if may("scenarios.view_study") else ()
+    # A study's runs are reached through it.
+    runs = Run.objects.brief().filter(archived=False, edition_entry=None)
     return {
         "worker_is_alive": worker_is_alive(),
         "storage_warnings": storage_warnings(),
         "misread_imports": open_misreadings(request),
+        "setup": setup,
+        "has_sample": GroundModel.objects.filter(is_sample=True).exists(),
+        "import_opts": Import._meta,
+        "most_files": settings.DATA_UPLOAD_MAX_NUMBER_FILES,
         "steps": steps,
         "next_step": next((step for step in steps if not step.done), None),
-        "recent_runs": Run.objects.brief().filter(archived=False)[:10] if may_view else None,
+        "studies": [(study, study.editions.first()) for study in studies],
+        "recent_runs": runs[:_RUNS_SHOWN] if may("scenarios.view_run") else None,
     }

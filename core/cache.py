@@ -76,12 +76,21 @@ def _write(key: str, content: bytes) -> None:
         _try_later(_TRIM, MOST_BYTES)
 
 
+def _key(depends_on: tuple[object, ...]) -> str:
+    return hashlib.sha256(repr((_code_stamp(), depends_on)).encode()).hexdigest()
+
+
+def already_cached(depends_on: tuple[object, ...]) -> bytes | None:
+    """What `cached` has kept for this, if anything. It spares a caller costly preparations."""
+    return _read(_key(depends_on))
+
+
 def cached(depends_on: tuple[object, ...], make: Callable[[], bytes]) -> bytes:
     """What `make` returns, made only once for equal `depends_on`, whose repr must tell it all.
 
     `make` may not use the cache itself, since two threads could then wait for each other.
     """
-    key = hashlib.sha256(repr((_code_stamp(), depends_on)).encode()).hexdigest()
+    key = _key(depends_on)
     if (content := _read(key)) is not None:
         return content
     with _makers[hash(key) % len(_makers)]:

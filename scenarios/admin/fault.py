@@ -1,9 +1,10 @@
 from typing import Any
 
 from django.contrib import admin, messages
+from django.contrib.admin.views.main import ORDER_VAR, ChangeList
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import FloatField, QuerySet
+from django.db.models import FloatField, Func, JSONField, QuerySet, TextField, Value
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast, Coalesce
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -14,13 +15,16 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from core.language import translate
-from core.pages import PagesAdmin, PartInline
+from core.pages import PartInline
 from engine.messages import Refusal
 from engine.sources import stray_planes
+from ground.models import Office
 from imports.fields import position_in
 from imports.formats import limits
+from scenarios.admin.earthquake_choice import EarthquakeChoicePage
 from scenarios.admin.fault_choice import FaultChoices
 from scenarios.faults import probabilities, refresh_footprint
+from scenarios.faults.distances import distances_km
 from scenarios.forms.fault import FaultForm, PlaneForm, PlaneFormSet, plane_between, preview
 from scenarios.forms.fault_from_corners import FaultFromCornersForm
 from scenarios.forms.fault_from_length import FaultFromLengthForm, NewFaultForm
@@ -33,6 +37,29 @@ _BY_PROBABILITY = Coalesce(
 )
 
 
+def _distance_km(request: HttpRequest) -> Cast | None:
+    """Each fault's distance from the office's area, for a query. None until that has boundaries."""
+    if not hasattr(request, "fault_distances_km"):  # a list asks several times
+        vars(request)["fault_distances_km"] = distances_km(Office.current().area_codes)
+    if not (by_id := vars(request)["fault_distances_km"]):
+        return None
+    own = Func(
+        Value(by_id, JSONField()),
+        Cast("pk", TextField()),
+        function="jsonb_extract_path_text",
+        output_field=TextField(),
+    )
+    return Cast(own, FloatField())
+
+
+class NearestFirst(ChangeList):
+    def get_ordering_field_columns(self) -> Any:
+        """Mark the distance as the sorted column, which Django can't tell from an expression."""
+        if "distance" in self.list_display and ORDER_VAR not in self.params:
+            return {list(self.list_display).index("distance"): "asc"}
+        return super().get_ordering_field_columns()
+
+
 class PlaneInline(PartInline):
     model = FaultPlane
     form = PlaneForm
@@ -41,7 +68,7 @@ class PlaneInline(PartInline):
 
 
 @admin.register(Fault)
-class FaultAdmin(PagesAdmin):
+class FaultAdmin(EarthquakeChoicePage):
     keeps_history = True
     import_kind = "faults"
     change_list_template = "scenarios/fault_list.html"
@@ -80,7 +107,29 @@ class FaultAdmin(PagesAdmin):
         )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Fault]:
-        return super().get_queryset(request).defer("points", "footprint")
+        faults = super().get_queryset(request).defer("points", "footprint")
+        return (
+            faults.annotate(distance_km=distance) if (distance := _distance_km(request)) else faults
+        )
+
+    def get_ordering(self, request: HttpRequest) -> Any:
+        """The nearest to the office come first, here and wherever a fault is searched for."""
+        return (distance.asc(), "code") if (distance := _distance_km(request)) else ()
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[ChangeList]:
+        return NearestFirst
+
+    def get_list_display(self, request: HttpRequest) -> Any:
+        *facts, link = self.list_display
+        return (*facts, "distance", link) if _distance_km(request) else self.list_display
+
+    @admin.display(description=_("Distance from the office's area"), ordering="distance_km")
+    def distance(self, fault: Any) -> str | None:
+        if fault.distance_km is None:
+            return None
+        url = reverse("admin:scenarios_fault_choose", query={"show": fault.pk})
+        km = f"{fault.distance_km:,.0f}"
+        return format_html('{} km<br><a href="{}">{}</a>', km, url, _("See on the map"))
 
     @admin.display(description="Mw", ordering="mw")
     def magnitude(self, fault: Fault) -> str:

@@ -55,13 +55,19 @@ def own_probability_30y(fault: Fault) -> float | None:
     return known[0]["probability_30y"] if known and not known[0].get("group") else None
 
 
-def figure(probability: Probability) -> str:
-    """Return the percentage, and what it is the probability of if that is not just the fault."""
+def percentage(probability: Probability) -> str:
+    """Return the figure alone."""
     percent = 100 * probability["probability_30y"]
     # J-SHIS writes 0 for what the Earthquake Research Committee calls "almost 0%".
     text = f"{float(f'{percent:.3g}'):.10f}".rstrip("0").rstrip(".") + "%"
     if not percent and probability["case"] != ENTERED:
-        text = _("almost %(percent)s") % {"percent": text}
+        return _("almost %(percent)s") % {"percent": text}
+    return text
+
+
+def figure(probability: Probability) -> str:
+    """Return the percentage, and what it is the probability of if that is not just the fault."""
+    text = percentage(probability)
     if group := probability.get("group"):
         words = _("%(percent)s for the %(trough)s as a whole, not for this case")
         return words % {"percent": text, "trough": _GROUP_LABELS[group]}

@@ -22,8 +22,8 @@ from engine.method import INTENSITY_RELATIONS
 from engine.sources import Source
 from engine.summary import Summary
 from ground.areas import Area, outline_of
-from ground.geometry import to_shapely
 from ground.models import GroundModel
+from scenarios.faults.distances import projected
 from scenarios.models import Fault, Run, Scenario
 from scenarios.models.scenario import MAXIMUM
 from scenarios.quantities import Quantity
@@ -51,20 +51,9 @@ _BENEATH_NAME = "直下の地震 (directly beneath)"
 
 def faults_within(area: Area, ground: GroundModel, within_km: float) -> list[int]:
     """Ids of the faults whose footprint comes this close to the area, on the map."""
-    from pyproj import Proj
-
-    outline = outline_of(area, ground)
-    centre = outline.envelope.centroid
-    projection = Proj(proj="aeqd", lat_0=centre.y, lon_0=centre.x, ellps="GRS80", units="km")
-
-    def in_km(points: Floats) -> Floats:
-        return np.column_stack(projection(points[:, 0], points[:, 1]))
-
-    footprints = {pk: shape for pk, shape in Fault.objects.values_list("pk", "footprint") if shape}
-    shapes = shapely.transform([to_shapely(footprint) for footprint in footprints.values()], in_km)
-    parts = shapely.get_parts(shapely.transform(outline.segmentize(0.1), in_km))
-    near = shapely.STRtree(parts).query(shapes, "dwithin", within_km)[0] if footprints else []
-    return [list(footprints)[index] for index in np.unique(near)]
+    ids, shapes, parts = projected(outline_of(area, ground))
+    near = shapely.STRtree(parts).query(shapes, "dwithin", within_km)[0] if ids else []
+    return [ids[index] for index in np.unique(near)]
 
 
 def faults_of(scenario: Scenario, ground: GroundModel) -> list[int]:

@@ -18,9 +18,8 @@ def site(installation):
     assert "Traceback" not in site.output
 
 
-def upload(page, link, path):
-    page.goto("/")
-    page.get_by_role("link", name=link).click()
+def upload(page, kind, path):
+    page.goto(f"/admin/imports/import/upload/{kind}/")
     page.set_input_files("#id_uploads", path)
     page.get_by_role("button", name="取込を開始").click()
     page.get_by_role("button", name="この内容で登録").click()
@@ -31,11 +30,10 @@ def test_from_a_ground_file_to_a_cell_on_the_map(browser, site, installation, tm
     ground = made_up.ground(333).replace("mesh_code", "メッシュコード").encode("cp932")
     towns = made_up.TOWNS.replace("西町", "<img src=x onerror=alert(1)>")
     with signed_in(browser, site.url) as page:
-        upload(page, "地盤データの取込へ", made_up.write(tmp_path, "地盤.csv", ground))
-        upload(page, "行政区域の取込へ", made_up.write(tmp_path, "n03.geojson", towns))
+        upload(page, "ground", made_up.write(tmp_path, "地盤.csv", ground))
+        upload(page, "municipalities", made_up.write(tmp_path, "n03.geojson", towns))
 
-        page.goto("/")
-        page.get_by_role("link", name="断層を入力").click()
+        page.goto("/admin/scenarios/fault/add/")
         page.get_by_label("断層コード").fill("B1")
         page.get_by_label("断層名").fill("画面の断層")
         page.get_by_label("モーメントマグニチュード").fill("７．０")
