@@ -1,4 +1,4 @@
-from argparse import ArgumentParser, BooleanOptionalAction
+from argparse import ArgumentParser
 from dataclasses import astuple
 from typing import Any, cast
 
@@ -7,11 +7,10 @@ from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from core.console import flag, operator, parsed, progress_printer, say
+from core.console import operator, progress_printer, say
 from core.history import acting_as
 from core.language import in_my_language, translate
 from engine.cabinet_office import BENEATH
-from engine.mesh import MESHES
 from engine.messages import Refusal
 from engine.method import (
     DETAILED,
@@ -19,69 +18,29 @@ from engine.method import (
     PRESETS,
 )
 from ground.areas import Area, parse_box, parse_codes
-from ground.models import BuildingStock, GroundModel, Office, Population, VelocityModel
+from ground.models import Office
 from ground.office_area import check_boundaries
 from imports.fields import named
 from imports.formats import values
 from scenarios.areas import default_name
-from scenarios.management.method_options import add_method_options, calibration_named, method_fields
+from scenarios.management.scenario_options import (
+    SOURCE_FIELDS,
+    add_shared_options,
+    shared_fields,
+    source_with_code,
+)
 from scenarios.models import (
-    CollapseCurves,
     Fault,
     Run,
     Scenario,
-    ShakingMap,
     SourceCase,
 )
-from scenarios.options import NUMBERS, SETTINGS, WAVE_NUMBERS
+from scenarios.options import NUMBERS, WAVE_NUMBERS
 from scenarios.runs.compute import perform_run
 from scenarios.runs.start import create_run, estimate_scenario
 from scenarios.waves.inputs import parse_sites
-from stations.models import Earthquake
-
-_NAMED = {
-    "ground": GroundModel,
-    "buildings": BuildingStock,
-    "population": Population,
-    "curves": CollapseCurves,
-    "velocity_model": VelocityModel,
-}
-
 
 _EVERYWHERE = "all"
-_AS_GIVEN = ("condition", "without_buildings", "without_population")
-_SOURCE_FIELDS: dict[str, Any] = {
-    "fault": Fault,
-    "earthquake": Earthquake,
-    "shaking_map": ShakingMap,
-}
-
-
-def _source(code: str, conditioned: bool) -> dict[str, Any]:
-    """The scenario's field for whatever has this code."""
-    if shaking_map := ShakingMap.objects.filter(code=values.tidy(code)).first():
-        code = shaking_map.code  # which may be longer than any other's
-    else:
-        code = values.code(code)
-    found = {
-        field: source
-        for field, model in _SOURCE_FIELDS.items()
-        if (source := model.objects.filter(code=code).first())
-    }
-    if conditioned and "earthquake" in found:
-        return {"earthquake": found["earthquake"]}
-    if not found:
-        text = _("No fault or earthquake has the code “%(code)s”. Check the code, or import it.")
-    elif len(found) > 1:
-        text = _("Both a fault and an earthquake have the code “%(code)s”. Change one of them.")
-        if "shaking_map" in found:
-            text = _(
-                "An imported map and another source both have the code “%(code)s”. "
-                "Change one of them."
-            )
-    else:
-        return found
-    raise CommandError(text % {"code": code})
 
 
 def _several(options: dict[str, Any]) -> tuple[list[Fault], bool]:
@@ -90,31 +49,16 @@ def _several(options: dict[str, Any]) -> tuple[list[Fault], bool]:
     codes = [values.tidy(code) for code in text.split(",") if code.strip()]
     beneath = BENEATH in codes and not Fault.objects.filter(code=BENEATH).exists()
     is_one = "," not in text or any(
-        m.objects.filter(code=text).exists() for m in _SOURCE_FIELDS.values()
+        m.objects.filter(code=text).exists() for m in SOURCE_FIELDS.values()
     )
     if options["within"] is None and is_one and not beneath:
         return [], False
     faults = [
-        _source(code, conditioned=False).get("fault")
-        for code in codes
-        if not (beneath and code == BENEATH)
+        source_with_code(code).get("fault") for code in codes if not (beneath and code == BENEATH)
     ]
     if not all(faults) or options["condition"]:
         raise CommandError(_("A maximum map takes faults, not earthquakes."))
     return cast(list[Fault], faults), beneath
-
-
-def _number_settings(options: dict[str, Any]) -> dict[str, Any]:
-    """The fields of a scenario that hold its numbers."""
-    columns = {
-        name: parsed(options, name, parse) if options[name] else getattr(Scenario(), name)
-        for name, parse in NUMBERS.items()
-    }
-    declared = {name: parsed(options, name, each.parse) for name, each in SETTINGS.items()}
-    changed = {
-        n: value for n, value in declared.items() if value not in (None, SETTINGS[n].default)
-    }
-    return columns | {"settings": changed}
 
 
 def _area(options: dict[str, Any]) -> Area:
@@ -143,9 +87,9 @@ def _scenario(options: dict[str, Any]) -> Scenario:
     if options["method"] not in DETAILED and any(options[name] for name in of_waves):
         raise CommandError(_("These options are for --method hybrid or --method stochastic."))
     faults, beneath = _several(options)
-    source: dict[str, Any] = dict.fromkeys(_SOURCE_FIELDS)
+    source: dict[str, Any] = dict.fromkeys(SOURCE_FIELDS)
     if not (faults or beneath or options["within"] is not None):
-        source |= _source(options["source"], options["condition"])
+        source |= source_with_code(options["source"], options["condition"])
     area = _area(options)
     usual_mesh = source["shaking_map"].mesh if source["shaking_map"] else Scenario().mesh
     settings = {
@@ -153,21 +97,13 @@ def _scenario(options: dict[str, Any]) -> Scenario:
         "within_km": None if options["within"] is None else values.REACH_KM(options["within"]),
         "area_codes": list(area.codes),
         "box_deg": list(astuple(area.box)) if area.box else None,
-        "mesh": options["mesh"] or usual_mesh,
         "beneath": beneath,
-        "with_damage": options["damage"],
-        **{
-            name: None if options[name] is None else named(model, options[name])
-            for name, model in _NAMED.items()
-        },
-        **_number_settings(options),
+        "condition": options["condition"],
+        **shared_fields(options, usual_mesh),
         "case": None
         if options["case"] is None
         else named(SourceCase, options["case"], fault=source["fault"]),
         "sites": parse_sites("\n".join(options["site"])),
-        "calibration": calibration_named(options["calibration"]),
-        **method_fields(options),
-        **{name: options[name] for name in _AS_GIVEN},
     }
     new = Scenario(**settings)
     new.chosen_faults = faults
@@ -205,35 +141,8 @@ class Command(BaseCommand):
             metavar="W,S,E,N",
             help="without either: the office's area if it is set, or else all of the ground",
         )
-        parser.add_argument(
-            "--mesh",
-            choices=MESHES,
-            type=_mesh_name,
-            help="default: 250m, or an imported map's own",
-        )
-        for name in ("ground", "buildings", "population"):
-            parser.add_argument(f"--{name}", metavar="NAME", help="default: the newest")
-        for name in ("buildings", "population"):
-            parser.add_argument(f"--without-{name}", action="store_true", help="use none at all")
-        parser.add_argument(
-            "--curves", metavar="NAME", help="the office's own; default: those of --curve-set"
-        )
-        parser.add_argument(
-            "--damage", action=BooleanOptionalAction, default=True, help="estimate it (default)"
-        )
-        for name in NUMBERS:
-            default = getattr(Scenario(), name)
-            parser.add_argument(flag(name), metavar="N", help=f"default: {default:g}")
-        for name, setting in SETTINGS.items():
-            parser.add_argument(flag(name), metavar="VALUE", help=setting.usage)
-        add_method_options(parser)
-        parser.add_argument("--calibration", metavar="NAME", help="one that `calibrate` learned")
+        add_shared_options(parser, NUMBERS)
         parser.add_argument("--case", metavar="NAME", help="of the fault; default: its first")
-        parser.add_argument(
-            "--velocity-model",
-            metavar="NAME",
-            help="default: the newest; Morikawa & Fujiwara take one only if it is named",
-        )
         parser.add_argument(
             "--site",
             action="append",
@@ -268,7 +177,3 @@ class Command(BaseCommand):
         for warning in run.warnings:
             say(_("Warning: %(text)s") % {"text": in_my_language(warning["text"])})
         self.stdout.write(str(run.pk))
-
-
-def _mesh_name(text: str) -> str:
-    return values.tidy(text).lower().replace(" ", "")
