@@ -124,12 +124,13 @@ def _rough_land() -> shapely.Geometry:
 def land_beyond(outlines: Sequence[shapely.Geometry], view: shapely.Polygon) -> shapely.Geometry:
     """The rough land in view that is none of these municipalities.
 
-    The rough coast strays into their sea, so strips as thin as its error are dropped.
+    The rough coast strays into their sea, so pieces not much wider than its error are dropped.
     """
     around = view.buffer(3 * _ROUGH_COAST_DEG, join_style="mitre")
     parts = shapely.get_parts(_rough_land())
     land = shapely.make_valid(parts[shapely.intersects(shapely.envelope(parts), around)])
     own = shapely.union_all(shapely.intersection(np.array(outlines, object), around))
     rest = shapely.get_parts(shapely.union_all(shapely.intersection(land, around)) - own)
-    is_wide = ~shapely.is_empty(shapely.buffer(rest, -_ROUGH_COAST_DEG, quad_segs=1))
+    cores = shapely.buffer(rest, -_ROUGH_COAST_DEG, quad_segs=1)
+    is_wide = shapely.area(cores) > (2 * _ROUGH_COAST_DEG) ** 2
     return shapely.multipolygons(rest[is_wide])

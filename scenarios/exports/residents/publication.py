@@ -18,6 +18,7 @@ from scenarios.exports.residents.places import Place, places_of
 from scenarios.exports.residents.shelters import Shelter, shelters_in
 from scenarios.exports.residents.themes import LEVELS_FROM, shaking_levels
 from scenarios.models import Run
+from scenarios.models.first_hour import FirstHourReport
 from scenarios.pages.conditions import credits_of
 from scenarios.pages.tables import short_notice
 from scenarios.results.quantities import cell_quantities
@@ -106,9 +107,16 @@ class Publication:
         names = ({quantity.name for quantity in cell_quantities(run)} for run in self.runs)
         return [[quantity in own for quantity in LEVELS_FROM] for own in names]
 
+    @cached_property
+    def is_drill(self) -> bool:
+        return FirstHourReport.objects.filter(run__in=self.runs, is_drill=True).exists()
+
     def notice(self) -> str:
         """What must be read first, if these are not real figures."""
-        return " / ".join(dict.fromkeys(filter(None, map(short_notice, self.runs))))
+        notices = [short_notice(run) for run in self.runs]
+        if self.is_drill:
+            notices.insert(0, _("DRILL: this earthquake did not happen"))
+        return " / ".join(dict.fromkeys(filter(None, notices)))
 
     def subject(self) -> str:
         """Which earthquakes the colours are of."""

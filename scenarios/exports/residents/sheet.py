@@ -216,7 +216,8 @@ def sheet_name(publication: Publication, place: Place) -> str:
     """Such as 14101_横浜市鶴見区.pdf. Only letters and digits of a name are kept."""
     name = re.sub(r"\W+", "-", place.name).strip("-")[:40]
     is_sample = any(run.uses_sample for run in publication.runs)
-    return "_".join(filter(None, [place.code, name, "sample" if is_sample else ""])) + ".pdf"
+    marks = ["sample" if is_sample else "", "drill" if publication.is_drill else ""]
+    return "_".join(filter(None, [place.code, name, *marks])) + ".pdf"
 
 
 def write_sheets(

@@ -25,10 +25,13 @@ _KM_PER_DEG = 111.0
 _LEAST_SPAN_DEG = 0.012
 _FINEST_MM = 0.06  # detail that print can't show
 _BAR_LENGTHS_KM = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)
-_MARKS = {
-    DOTTED: '<circle cx="0.8" cy="0.8" r="0.2" fill="#666"/>',
-    STRIPED: '<path d="M0 1.6L1.6 0M-1 1L1-1M.6 2.6L2.6 .6" stroke="#8a8270" stroke-width=".16"/>',
-}
+_PATTERNS = "".join(
+    f'<pattern id="{name}" width="1.6" height="1.6" patternUnits="userSpaceOnUse">{marks}</pattern>'
+    for name, marks in {
+        DOTTED: '<circle cx=".8" cy=".8" r=".2" fill="#666"/>',
+        STRIPED: '<path d="M0 1.6L1.6 0M-1 1L1-1M.6 2.6l2-2" stroke="#8a8270" stroke-width=".16"/>',
+    }.items()
+)
 
 
 @dataclass(frozen=True)
@@ -82,26 +85,22 @@ class Frame:
         return {"mm": km * mm_per_km, "label": f"{km:g} km" if km >= 1 else f"{km * 1000:g} m"}
 
 
-def _paint(number: int, level: Level) -> tuple[str, str]:
-    """A level's fill, and the definition that it needs."""
-    if not level.pattern:
-        return level.colour, ""
-    return f"url(#level{number})", (
-        f'<pattern id="level{number}" width="1.6" height="1.6" patternUnits="userSpaceOnUse">'
-        f'<rect width="1.6" height="1.6" fill="{level.colour}"/>{_MARKS[level.pattern]}</pattern>'
-    )
+def _filled(path: str, level: Level, fill_rule: str = "evenodd") -> str:
+    """A path in a level's colour, and in its pattern if it has one."""
+    fills = [level.colour, f"url(#{level.pattern})"] if level.pattern else [level.colour]
+    return "".join(f'<path d="{path}" fill="{fill}" fill-rule="{fill_rule}"/>' for fill in fills)
 
 
 def _svg(width_mm: float, height_mm: float, *parts: str) -> str:
     size = f'width="{width_mm}mm" height="{height_mm}mm" viewBox="0 0 {width_mm} {height_mm}"'
     style = 'fill-rule="evenodd" stroke-linejoin="round"'
-    return f'<svg xmlns="http://www.w3.org/2000/svg" {size} {style}>{"".join(parts)}</svg>'
+    content = "".join((_PATTERNS, *parts))
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size} {style}>{content}</svg>'
 
 
 def pattern_svg(level: Level) -> str:
     """A piece of a level's pattern, large enough for any swatch."""
-    fill, definition = _paint(0, level)
-    return _svg(32, 16, definition, f'<rect width="32" height="16" fill="{fill}"/>')
+    return _svg(32, 16, _filled("M0 0H32V16H0Z", level))
 
 
 def _cells_path(frame: Frame, patch: Patch, chosen: Mask) -> str:
@@ -164,12 +163,11 @@ class SheetMap:
         yield f'<clipPath id="place"><path d="{self._outline}" clip-rule="evenodd"/></clipPath>'
         yield '<g clip-path="url(#place)">'
         for number, level in enumerate(levels):
-            fill, definition = _paint(number, level)
             if number == UNKNOWN:
-                yield f'{definition}<path d="{self._outline}" fill="{fill}"/>'
+                yield _filled(self._outline, level)
             elif (patch.worst[theme] == number).any():
                 cells = _cells_path(self.frame, patch, patch.worst[theme] >= number)
-                yield f'{definition}<path d="{cells}" fill="{fill}" fill-rule="nonzero"/>'
+                yield _filled(cells, level, "nonzero")
         yield "</g>"
 
     def _borders(self) -> Iterator[str]:

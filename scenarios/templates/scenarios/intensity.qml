@@ -10,7 +10,10 @@
           <Option type="Map">
             <Option name="color" type="QString" value="{{ class.rgb }},255"/>
             <Option name="style" type="QString" value="solid"/>
-            <Option name="outline_style" type="QString" value="no"/>
+            {# A hairline of its own colour, or the background shows between the cells. #}
+            <Option name="outline_color" type="QString" value="{{ class.rgb }},255"/>
+            <Option name="outline_style" type="QString" value="solid"/>
+            <Option name="outline_width" type="QString" value="0"/>
           </Option>
         </layer>
       </symbol>{% endfor %}
