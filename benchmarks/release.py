@@ -33,12 +33,12 @@ def lacks_data() -> bool:
 
 
 @cache
-def _release_program() -> tuple[object, ...]:
-    """The release's manage.py, taken from git's history. It runs on today's packages."""
-    folder = ROOT / "benchmarks" / ".peers" / RELEASE
+def program_of(revision: str) -> tuple[object, ...]:
+    """An earlier manage.py, taken from git's history. It runs on today's packages."""
+    folder = ROOT / "benchmarks" / ".peers" / revision
     if not (folder / "ready").exists():
         folder.mkdir(parents=True, exist_ok=True)
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        archive = subprocess.check_output(["git", "archive", revision], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         (folder / "ready").touch()
     return sys.executable, folder / "manage.py"
@@ -78,7 +78,7 @@ def settle(installation: Installation) -> None:
 @contextmanager
 def national_installation(of_release: bool = False) -> Iterator[Installation]:
     """A home of its own with national ground, boundaries and faults, a population, and Tohoku."""
-    program = {"program": _release_program()} if of_release else {}
+    program = {"program": program_of(RELEASE)} if of_release else {}
     original = _homes_folder() / ("release" if of_release else "today")
     if not (original / "ready").exists():
         shutil.rmtree(original, ignore_errors=True)

@@ -61,6 +61,14 @@ def test_the_bare_command_sets_everything_up_once(fresh, browser, tmp_path):
     fresh.run("import_data", "municipalities", made_up.write(tmp_path, "a.json", made_up.TOWNS))
     fresh.run("import_data", "ground", made_up.write(tmp_path, "real.csv", made_up.ground()))
     fresh.run("load_sample")
+    [edition] = fresh.sql("SELECT * FROM study")
+    assert (edition["edition"], edition["status"]) == ("1", "done")
+    # Toyooka lies nearest to F54, and Shin-onsen to F55.
+    worst = fresh.sql(
+        "SELECT earthquake FROM study_worst WHERE quantity = 'intensity'"
+        " AND municipality_code IN ('28209', '28586') ORDER BY municipality_code"
+    )
+    assert [row["earthquake"] for row in worst] == ["日本海 F54 断層", "日本海 F55 断層"]
     run_id = fresh.run("run_scenario", "--source", "F54", "--area", "28")
     [run] = fresh.sql(f"SELECT * FROM run_history WHERE run_id = {run_id}")
     assert (run["cells"], run["ground_model"], run["uses_sample"]) == ("960", "real", "f")
