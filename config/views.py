@@ -22,17 +22,18 @@ from core.full_disk import FULL_DISK, is_full_disk
 from core.jobs import worker_is_alive
 from core.language import translate
 from core.pages import PagesAdmin, require
+from stations.telegrams.status import for_monitors
 
 
 @never_cache
 def health(request: HttpRequest) -> HttpResponse:
     """Open to all, for monitors. 503 without the database; `worker` says if jobs will be done."""
     try:
-        worker = worker_is_alive()
+        worker, telegrams = worker_is_alive(), for_monitors()
     except Error:
         return JsonResponse({"status": "down", "database": False, "worker": False}, status=503)
     return JsonResponse(
-        {"status": "ok" if worker else "no worker", "database": True, "worker": worker}
+        {"status": "ok" if worker else "no worker", "database": True, "worker": worker, **telegrams}
     )
 
 

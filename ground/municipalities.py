@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import shapely
+from django.dispatch import Signal
 
 from ground import rough_land
 from ground.geometry import to_django, to_shapely
@@ -11,6 +12,9 @@ from ground.models import Municipality
 from ground.prefectures import city_code
 from imports.formats.boundaries import MunicipalityRecord
 from imports.models import Import
+
+# Sent inside the transaction that imports boundaries.
+municipalities_stored = Signal()
 
 _OUTLINE_TOLERANCE_DEG = 0.0005  # about 50 m
 _SMALLEST_ISLAND_DEG2 = 5e-6  # about one 250 m cell
@@ -85,4 +89,6 @@ def store_municipalities(records: Sequence[MunicipalityRecord], origin: Import |
             town.name_en = _english_name(record.code, to_shapely(town.label_point))
         town.name, town.origin = record.name, origin
         town.save()
+    if changes.added or changes.updated:
+        municipalities_stored.send(Municipality)
     return changes

@@ -1,5 +1,5 @@
 from pathlib import PurePosixPath
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django.contrib import admin
 from django.db import models
@@ -11,6 +11,7 @@ from core.models import Job
 
 # Raise it, with a migration, when a file that was accepted would now be read otherwise.
 READERS_VERSION = 3
+_MOST_INTERRUPTIONS = 3
 
 
 class KeptFile(models.Model):
@@ -43,6 +44,7 @@ class Import(Job):
 
     TASK = "import"
     KIND_LABELS: ClassVar[dict[str, StrOrPromise]] = {}  # filled by imports.registry.register
+    URGENT_KINDS: ClassVar[set[str]] = set()  # likewise
 
     kind = models.CharField(_("kind of data"), max_length=30)
     options = models.JSONField(default=dict)
@@ -63,6 +65,17 @@ class Import(Job):
 
     def __str__(self) -> str:
         return f"#{self.pk} {self.kind_label()}"
+
+    @property
+    def queue(self) -> str:
+        return self.URGENT if self.kind in self.URGENT_KINDS else self.SHORT
+
+    def note_interruption(self) -> dict[str, Any] | None:
+        """Nobody may be there to start an urgent import again, so it is queued again by itself."""
+        count = self.report.get("interruptions", 0) + 1
+        if self.kind not in self.URGENT_KINDS or count > _MOST_INTERRUPTIONS:
+            return None
+        return {"report": {"interruptions": count}}
 
     @admin.display(description=_("kind of data"), ordering="kind")
     def kind_label(self) -> str:

@@ -91,6 +91,8 @@ class Kind:
     compare_with_stored: Callable[[Any, Import, Reading], Sequence[Misread]] | None = None
     # At an upgrade, adds to the stored rows what earlier versions did not read.
     complete_stored: Callable[[], None] | None = None
+    # It waits for no other import, and is begun again if a worker dies. Its `save` locks itself.
+    is_urgent: bool = False
 
 
 class AnyKind:
@@ -120,6 +122,8 @@ KINDS: dict[str, Kind] = {}
 def register(kind: Kind) -> None:
     KINDS[kind.name] = kind
     Import.KIND_LABELS[kind.name] = kind.label
+    if kind.is_urgent:
+        Import.URGENT_KINDS.add(kind.name)
 
 
 def in_order() -> list[Kind]:

@@ -11,7 +11,8 @@ class StationsConfig(AppConfig):
         from imports.registry import register
         from stations.importers import KINDS
         from stations.surveys.adoption import adopted_sites
+        from stations.telegrams.importer import TELEGRAMS
 
         SURVEY_SOURCES.append(adopted_sites)
-        for kind in KINDS:
+        for kind in (*KINDS, TELEGRAMS):
             register(kind)

@@ -51,4 +51,6 @@ class ObservationForm(forms.ModelForm[Observation]):
         if only_class and self.cleaned_data.get("intensity") is not None:
             message = _("Give the instrumental intensity or the class, not both.")
             self.add_error("intensity_class", message)
+        if {"intensity", "intensity_class"} & set(self.changed_data):
+            self.instance.from_telegram = False
         return super().clean()

@@ -19,22 +19,26 @@ from imports.formats.observed import (
     Observed,
     StationEntry,
     event_lists,
-    national_lists,
     plain,
     read_earthquakes,
     read_observations,
     read_stations,
 )
-from imports.formats.observed.detect import is_observed_file
+from imports.formats.observed.detect import is_observed_file, is_station_list
 from imports.formats.observed.entries import MJ
+from imports.formats.observed.network import NetworkReading, is_network_table, read_network
 from imports.formats.reading import Reading
+from imports.formats.telegrams.station_lists import is_json_list
 from imports.models import Import
 from imports.registry import Kind, Recognition, Saved, Template
 from stations import rereading
 from stations.instruments import merge_twins
 from stations.models import Earthquake, Observation, Record, Station
+from stations.models.telegram import lock_telegrams
 from stations.records import Draft, read_records, store_records
 from stations.store import NEEDS_EARTHQUAKE, UNKNOWN_EARTHQUAKE, Store, best_match, stations_by_code
+from stations.telegrams.events import place_again
+from stations.telegrams.network import as_observed
 
 _FILTERS = ("since", "until", "min_magnitude")
 _LABELS = {
@@ -86,9 +90,16 @@ def _chosen(
 
 def _save_stations(entries: list[StationEntry], job: Import, reading: Reading) -> Saved:
     store = Store(job, reading)
+    lock_telegrams()
     store.stations(entries, is_list=True)
     warn_of_misplaced([(e.place, e.position, e.area) for e in entries if e.position], reading)
-    return _saved(store, Station)
+    saved = _saved(store, Station)
+    if count := place_again(job):
+        line = _(
+            "Stations of JMA's telegrams that now have a position: %(count)s.", count=f"{count:,}"
+        )
+        saved.summary.append(line)
+    return saved
 
 
 def _save_earthquakes(observed: Observed, job: Import, reading: Reading) -> Saved:
@@ -136,6 +147,13 @@ def _save_observations(observed: Observed, job: Import, reading: Reading) -> Sav
                 count=f"{unplaced:,}",
             )
         )
+    return saved
+
+
+def _save_network(rows: list[NetworkReading], job: Import, reading: Reading) -> Saved:
+    lock_telegrams()
+    saved = _save_observations(as_observed(rows, reading), job, reading)
+    place_again(job)
     return saved
 
 
@@ -190,7 +208,8 @@ KINDS = (
         name="stations",
         label=gettext_lazy("Stations"),
         formats=gettext_lazy(
-            "NIED's station list, JMA's code_p.dat, a CSV or Excel table, or a GIS layer of points."
+            "NIED's station list, JMA's code_p.dat or its JSON list, a CSV or Excel table, "
+            "or a GIS layer of points."
         ),
         where=gettext_lazy(
             "NIED's K-NET and KiK-net site offers its station list as CSV. JMA's code_p.dat is "
@@ -206,7 +225,7 @@ KINDS = (
         permission="stations.add_station",
         read=read_stations,
         save=_save_stations,
-        recognition=Recognition(head=national_lists.is_list, layouts=(plain.STATIONS,)),
+        recognition=Recognition(is_json_list, is_station_list, layouts=(plain.STATIONS,)),
         order=11,
     ),
     Kind(
@@ -262,6 +281,32 @@ KINDS = (
         option_fields=lambda: _earthquake_field() | _filter_fields(),
         recognition=Recognition(is_observed_file, layouts=(plain.OBSERVATIONS,)),
         order=12,
+    ),
+    Kind(
+        name="network",
+        label=gettext_lazy("The prefecture's intensity network"),
+        formats=gettext_lazy(
+            "A CSV or Excel table with a row for each instrument: its name and its intensity, "
+            "and its position if that is not stored yet."
+        ),
+        where=gettext_lazy(
+            "The prefecture's intensity network system writes such a table for each earthquake. "
+            "An instrument that is in JMA's telegram too is counted once."
+        ),
+        where_url="",
+        template=Template(
+            "network.csv",
+            "地震コード (earthquake),観測点名 (station_name),緯度 (lat),経度 (lon),"
+            "計測震度 (intensity)\n"
+            "example-2020,見本の町役場,35.2,135.2,4.7\n",
+        ),
+        permission="stations.add_observation",
+        read=read_network,
+        save=_save_network,
+        options=("datum", "earthquake"),
+        option_fields=_earthquake_field,
+        recognition=Recognition(head=is_network_table),
+        order=13,
     ),
     Kind(
         name="records",

@@ -17,6 +17,7 @@ BASIS_LABELS = {
     "survey": _("from a microtremor survey"),
     "cell": _("its cell's"),
     "rough_cell": _("its cell's (rough position)"),
+    "municipality": _("the cell's at its municipality's point (position unknown)"),
 }
 
 GroundLookup = Callable[[Floats, Floats], Floats]
@@ -34,18 +35,19 @@ class Site:
     avs30_basis: str  # a key of BASIS_LABELS
 
 
-def _site(station: Station, position: tuple[float, float] | None) -> Site:
+def _site(subject: Station | Observation) -> Site:
+    station = subject if isinstance(subject, Station) else subject.station
+    position = subject.position
     at_station = position == station.position or (
         position and station.position and course(*position, *station.position)[1] <= SAME_SITE_KM
     )
     own_m_s = station.avs30_m_s if at_station else None
-    basis = (
-        "station"
-        if own_m_s
-        else "rough_cell"
-        if at_station and station.position_is_rough
-        else "cell"
-    )
+    if own_m_s:
+        basis = "station"
+    elif isinstance(subject, Observation) and subject.at_municipality:
+        basis = "municipality"
+    else:
+        basis = "rough_cell" if at_station and station.position_is_rough else "cell"
     lat_deg, lon_deg = position or (None, None)
     return Site(
         station.pk,
@@ -61,7 +63,7 @@ def _site(station: Station, position: tuple[float, float] | None) -> Site:
 
 def sites_of(subjects: Iterable[Station | Observation], ground: GroundLookup) -> list[Site]:
     """A station takes its own AVS30 if it has one, else its cell's."""
-    sites = [_site(s if isinstance(s, Station) else s.station, s.position) for s in subjects]
+    sites = list(map(_site, subjects))
     adopted = set(
         Survey.objects.exclude(adopted_at=None).values_list("station", "adopted_avs30_m_s")
     )

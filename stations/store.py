@@ -20,6 +20,7 @@ from imports.formats.values import code as parse_code
 from imports.models import Import
 from stations.instruments import JMA_NETWORK, Catalogue, is_catalogue_code
 from stations.models import Earthquake, Observation, Station, Survey, observations_stored
+from stations.telegrams.events import wait_for_telegrams
 
 NEEDS_EARTHQUAKE = _("The file doesn't say which earthquake this is. Choose one (--earthquake).")
 UNKNOWN_EARTHQUAKE = _("No earthquake has this code. Import or enter the earthquake first.")
@@ -86,7 +87,7 @@ class Store:
                 instance.origin = self.job
         model.objects.bulk_create(groups["added"], batch_size=2000)
         fields = [f.name for f in model._meta.concrete_fields if not (f.primary_key or f.generated)]
-        model.objects.bulk_update(groups["changed"], fields, batch_size=200)
+        model._base_manager.bulk_update(groups["changed"], fields, batch_size=200)
 
     def _apply(self, station: Station, entry: StationEntry, is_list: bool) -> bool:
         named = station.name not in ("", station.code)
@@ -154,7 +155,7 @@ class Store:
             origin_time__range=(min(times) - _SAME_WITHIN, max(times) + _SAME_WITHIN)
         )
         codes = {entry.code or entry.catalogue_code for entry in entries}
-        by_code = {e.code: e for e in near | Earthquake.objects.filter(code__in=codes)}
+        by_code = {e.code: e for e in (*near, *Earthquake.everything.filter(code__in=codes))}
         # The catalogue's own events are all distinct, however close together.
         unclaimed = [e for e in by_code.values() if not _LISTED_CODE.fullmatch(e.code)]
         listed_before = defaultdict(list)
@@ -181,6 +182,7 @@ class Store:
                 for name in ("name", "origin_time", "depth_km", "mj", "mw", "event_type")
             }
             values["lat_deg"], values["lon_deg"] = entry.position
+            values["is_withdrawn"] = False
             touched.append((earthquake, _update(earthquake, values, only_blank=not entry.code)))
             found[entry] = earthquake
         self._save(Earthquake, touched)
@@ -189,6 +191,9 @@ class Store:
     def _set_class(self, observation: Observation, entry: ObservationEntry) -> bool:
         """A class is stored only while no instrumental intensity is known."""
         name = entry.intensity_class
+        if observation.from_telegram and (name or observation.intensity is not None):
+            _update(observation, {"from_telegram": False, "intensity_class": name})
+            return True
         if observation.intensity is None:
             return _update(observation, {"intensity_class": name or None})
         if not is_in_class(observation.intensity, name):
@@ -204,6 +209,7 @@ class Store:
         self, placed: Sequence[tuple[ObservationEntry, Earthquake]], stations: dict[str, Station]
     ) -> None:
         ids = {earthquake.pk for _entry, earthquake in placed}
+        wait_for_telegrams(ids)
         known = {
             (o.earthquake_id, o.station_id): o
             for o in Observation.objects.filter(earthquake__in=ids)
@@ -213,6 +219,7 @@ class Store:
             values: dict[str, Any] = dict(entry.measures)
             if isinstance(entry.station, StationEntry) and entry.station.position:
                 values["lat_deg"], values["lon_deg"] = entry.station.position
+                values["at_municipality"] = False
             if not (station := stations.get(entry.station_code)):
                 message = _("No station has this code. Import or enter the station first.")
                 self.reading.refuse(entry.place, message)
@@ -231,7 +238,7 @@ def stations_by_code(codes: set[str]) -> dict[str, Station]:
     """The stored stations that have these codes, as their own or in JMA's waveform files."""
     by_record_code = Station.objects.filter(record_code__in=codes).order_by("closed_at")
     found = {station.record_code: station for station in by_record_code}  # the open one is last
-    return found | Station.objects.in_bulk(codes, field_name="code")
+    return found | Station.everything.in_bulk(codes, field_name="code")
 
 
 def _take_listed_twin(entry: EarthquakeEntry, listed: list[Earthquake]) -> Earthquake | None:

@@ -59,11 +59,12 @@ class StationAdmin(MappedAdmin):
     list_display = ("code", "name", "network", "avs30_used")
     list_display_links = ("code", "name")
     list_filter = ("network",)
-    search_fields = ("code", "name", "record_code")
+    search_fields = ("code", "name", "telegram_name", "record_code")
     readonly_fields = ("avs30_used", "its_surveys", "record_code")
     fields = (
         "code",
         "name",
+        "telegram_name",
         "network",
         "record_code",
         ("lat_deg", "lon_deg"),

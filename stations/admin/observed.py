@@ -54,6 +54,9 @@ class ObservationAdmin(PagesAdmin):
     list_select_related = ("earthquake", "station")
     search_fields = _SEARCH
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Observation]:
+        return super().get_queryset(request).filter(earthquake__is_drill=False)
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         return ("earthquake", "station") if obj else ()
 

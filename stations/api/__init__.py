@@ -1,7 +1,8 @@
-"""The API of stations, earthquakes and surveys."""
+"""The API of stations, earthquakes, telegrams and surveys."""
 
 from core.api import listing
 from stations.api.surveys import Analyses, Surveys
+from stations.api.telegrams import TelegramEvents, Telegrams
 from stations.models import Earthquake, Station
 
 ENDPOINTS = {
@@ -15,6 +16,8 @@ ENDPOINTS = {
         *("code", "network", "lat_deg", "lon_deg", "elevation_m", "avs30_m_s"),
         filters=("code", "network"),
     ),
+    "telegrams": Telegrams,
+    "telegram-events": TelegramEvents,
     "surveys": Surveys,
     "survey-analyses": Analyses,
 }

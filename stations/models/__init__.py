@@ -1,3 +1,4 @@
+from stations.models.intake import FeedLink, IntakeNote, IntakeStatus, TelegramSettings
 from stations.models.observed import (
     COMPONENTS,
     Earthquake,
@@ -7,15 +8,23 @@ from stations.models.observed import (
     observations_stored,
 )
 from stations.models.survey import Analysis, AnalysisFile, Survey
+from stations.models.telegram import Telegram, TelegramEvent, event_changed
 
 __all__ = [
     "COMPONENTS",
     "Analysis",
     "AnalysisFile",
     "Earthquake",
+    "FeedLink",
+    "IntakeNote",
+    "IntakeStatus",
     "Observation",
     "Record",
     "Station",
     "Survey",
+    "Telegram",
+    "TelegramEvent",
+    "TelegramSettings",
+    "event_changed",
     "observations_stored",
 ]

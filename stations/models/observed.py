@@ -44,6 +44,17 @@ def _optional(label: Any, **options: Any) -> Any:
     return models.FloatField(label, null=True, blank=True, **options)
 
 
+class ArchiveManager(models.Manager[Any]):
+    """The rows that have none of the model's `NOT_IN_ARCHIVE` marks. `everything` has all."""
+
+    def get_queryset(self) -> models.QuerySet[Any]:
+        return super().get_queryset().filter(**dict.fromkeys(self.model.NOT_IN_ARCHIVE, False))
+
+
+def _mark(label: Any) -> Any:
+    return models.BooleanField(label, default=False, db_default=False, editable=False)
+
+
 class Station(models.Model):
     code = models.CharField(_("station code"), max_length=50, unique=True)
     name = models.CharField(_("station name"), max_length=200, blank=True)
@@ -62,7 +73,20 @@ class Station(models.Model):
         _("code in JMA's waveform files"), max_length=50, default="", db_default="", editable=False
     )
     closed_at = models.DateTimeField(_("closed on"), null=True, editable=False)
+    telegram_name = models.CharField(
+        _("name in JMA's telegrams"),
+        max_length=200,
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_("Only if the telegrams call this station by another name."),
+    )
+    is_drill: bool = _mark(_("made up for a drill"))
     origin = _origin()
+
+    NOT_IN_ARCHIVE = ("is_drill",)
+    objects: ClassVar[models.Manager["Station"]] = ArchiveManager()
+    everything: ClassVar[models.Manager["Station"]] = models.Manager()
 
     class Meta:
         ordering = ("code",)
@@ -109,7 +133,14 @@ class Earthquake(models.Model):
         help_text=_("If blank, it is guessed from the depth, and the run says so."),
     )
     notes = models.TextField(_("notes"), blank=True)
+    is_over_m8: bool = _mark(_("told only as “over M8”"))
+    is_drill: bool = _mark(_("made up for a drill"))
+    is_withdrawn: bool = _mark(_("cancelled by JMA"))
     origin = _origin()
+
+    NOT_IN_ARCHIVE = ("is_drill", "is_withdrawn")
+    objects: ClassVar[models.Manager["Earthquake"]] = ArchiveManager()
+    everything: ClassVar[models.Manager["Earthquake"]] = models.Manager()
 
     class Meta:
         ordering = ("-origin_time",)
@@ -161,6 +192,9 @@ class Observation(models.Model):
     # Stations move and keep their codes, so a position that came with the data outranks theirs.
     lat_deg = models.FloatField(null=True, editable=False)
     lon_deg = models.FloatField(null=True, editable=False)
+    at_municipality: bool = _mark(_("stands at its municipality, for want of a position"))
+    # While it is set, later telegrams may change or remove the class.
+    from_telegram: bool = _mark(_("class from a telegram"))
     exclusion = models.CharField(
         _("reason for excluding it"),
         max_length=300,

@@ -19,7 +19,7 @@ from tests.imports.formats.reading import WAYS_OF_SAVING, rows_in
 from tests.stored import load, try_import, upload
 
 pytestmark = pytest.mark.django_db
-TABLES = sorted(KINDS.keys() - {"municipalities", "records"})
+TABLES = sorted(KINDS.keys() - {"municipalities", "records", "telegrams"})
 FILES = {f"{name} template": (name, kind.template.text, {}) for name, kind in KINDS.items()} | {
     "J-SHIS ground": ("ground", test_ground.V3, {}),
     "J-SHIS planes": ("faults", test_faults.TYPE1, {}),

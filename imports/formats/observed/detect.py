@@ -17,6 +17,7 @@ from imports.formats.observed.entries import (
 from imports.formats.reading import Reading
 from imports.formats.sheets import Row, first_rows, recognised_sheets
 from imports.formats.table import NO_ROWS, Layout, Table
+from imports.formats.telegrams import station_lists
 
 Entry = TypeVar("Entry", StationEntry, EarthquakeEntry, ObservationEntry)
 
@@ -53,14 +54,28 @@ def _finish(found: object, files: list[InputFile], reading: Reading) -> None:
         reading.abort(files[0].place, NO_ROWS)
 
 
+def is_station_list(head: list[Row]) -> bool:
+    """Whether a sheet is one of the lists that NIED and JMA publish."""
+    return national_lists.is_list(head) or station_lists.is_code_table(head)
+
+
 def read_stations(files: list[InputFile], reading: Reading) -> list[StationEntry]:
     def fit(head: list[Row]) -> float:
-        return 1 if national_lists.parser_for(head) else plain.STATIONS.fit(head)
+        return 1 if is_station_list(head) else plain.STATIONS.fit(head)
 
     own: list[StationEntry] = []
     national: list[StationEntry] = []
-    for sheet in recognised_sheets(files, reading, fit, plain.STATIONS.explain):
-        if plain.STATIONS.fit(sheet.head) < 1 and (parse := national_lists.parser_for(sheet.head)):
+    names_only: list[StationEntry] = []
+    json_lists = [file for file in files if station_lists.is_json_list(file)]
+    for file in json_lists:
+        national += station_lists.read_json_list(file, reading)
+    tables = [file for file in files if file not in json_lists]
+    for sheet in recognised_sheets(tables, reading, fit, plain.STATIONS.explain) if tables else ():
+        if station_lists.is_code_table(sheet.head):
+            names_only += station_lists.read_code_table(sheet, reading)
+        elif plain.STATIONS.fit(sheet.head) < 1 and (
+            parse := national_lists.parser_for(sheet.head)
+        ):
             national += national_lists.read(sheet, parse, reading)
         else:
             own += plain.stations(Table(sheet, plain.STATIONS, reading).records())
@@ -77,7 +92,7 @@ def read_stations(files: list[InputFile], reading: Reading) -> list[StationEntry
     # The office's own table comes last, so that it prevails over a national list.
     stations = [
         station
-        for group in (national, own)
+        for group in (names_only, national, own)
         for station in _once_each(group, lambda entry: entry.code, conflict, reading)
     ]
     _finish(stations, files, reading)

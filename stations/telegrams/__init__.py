@@ -1,0 +1,1 @@
+"""JMA's telegrams: taking them in, placing their stations, and keeping their earthquakes."""
