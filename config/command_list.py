@@ -12,6 +12,7 @@ def command_groups() -> dict[str, dict[str, str]]:
             "serve": _("Serve the site, with a worker, until Ctrl-C."),
             "load_sample": _("Load the sample data and compute its scenarios."),
             "office": _("Set the office's area, and the intensity that starts an estimate."),
+            "telegrams": _("Set the watched folder and JMA's feed, and show how they are doing."),
             "add_user": _("Make a user, and print their password."),
         },
         _("Preparing the data"): {

@@ -17,7 +17,10 @@ _BASE_DATA = (
     "velocitymodel",
     "shakingmap",
 )
-_ADMINISTRATORS_ONLY = ("user", "mapsettings", "office")
+_ADMINISTRATORS_ONLY = (
+    *("user", "office", "mapsettings"),
+    *("telegramsettings", "firsthoursettings", "mailsettings"),
+)
 _APPS = ("imports", "ground", "stations", "scenarios")
 
 

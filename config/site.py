@@ -38,6 +38,10 @@ _MENU = (
         ),
     ),
     (
+        _("When an earthquake strikes"),
+        ("scenarios.FirstHourReport", "stations.TelegramEvent", "scenarios.Drill"),
+    ),
+    (
         _("For specialists"),
         (
             *("scenarios.SourceCase", "ground.VelocityModel", "ground.Borehole", "stations.Survey"),
@@ -47,10 +51,14 @@ _MENU = (
     ),
     (
         _("Administration"),
-        ("ground.Office", "imports.Change", "ground.MapSettings", "auth.User", "backup"),
+        (
+            *("ground.Office", "stations.TelegramSettings", "scenarios.FirstHourSettings"),
+            *("scenarios.MailSettings", "ground.MapSettings", "imports.Change", "auth.User"),
+            "backup",
+        ),
     ),
 )
-_UNFOLDED = 3  # the rest open on a click, or when one of their pages is shown
+_UNFOLDED = 4  # the rest open on a click, or when one of their pages is shown
 BACKUP_PERMISSION = "auth.change_user"  # since a backup holds the users' secrets
 
 
