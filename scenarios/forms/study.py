@@ -108,6 +108,11 @@ class StudyForm(forms.ModelForm[Study]):
 
 
 class MemberFormSet(forms.BaseInlineFormSet[StudyMember, Study, Any]):
+    def add_fields(self, form: Any, index: int | None) -> None:
+        super().add_fields(form, index)
+        for field in form.visible_fields():  # a table's headings don't label its boxes
+            field.field.widget.attrs["aria-label"] = field.label
+
     def clean(self) -> None:
         kept = [form for form in self.forms if not form.cleaned_data.get("DELETE")]
         names = [form.cleaned_data["name"] for form in kept if "name" in form.cleaned_data]

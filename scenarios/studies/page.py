@@ -7,7 +7,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from core.rounding import in_table, rule_note
+from core.rounding import FEWEST_STATED, in_table, rule_note
 from engine.jma import CLASSES
 from ground.labels import CLASS_LABELS
 from ground.maps.scales import CLASS_COLOURS, INTENSITY
@@ -93,7 +93,8 @@ def _chart(description: Description) -> list[dict[str, Any]]:
     for figure in (each for each in description.headline if each.name in _CHARTED_LOSSES):
         values = [(each.name, each.value(figure.name)) for each in earthquakes]
         rows = [(name, [(value or 0, "", "")], figure.in_table(value)) for name, value in values]
-        panels.append(_panel(_heading(figure), rows))
+        if any((value or 0) >= FEWEST_STATED for _name, value in values):  # "a few" has no length
+            panels.append(_panel(_heading(figure), rows))
     return panels
 
 
