@@ -75,7 +75,10 @@ async def _work(slots: dict[str, int], wait: bool) -> None:
     asyncio.get_running_loop().set_default_executor(threads)
     async with app.open_async():
         while not jobs.ending.is_set():
-            workers = [asyncio.create_task(_work_on(*each, wait)) for each in slots.items()]
+            urgent = {Job.URGENT: 1}
+            is_urgent = not wait and Job.URGENT in slots and await _has_waiting_jobs(urgent)
+            now = urgent if is_urgent else slots
+            workers = [asyncio.create_task(_work_on(*each, wait)) for each in now.items()]
             while not (all(worker.done() for worker in workers) or jobs.ending.is_set()):
                 await asyncio.sleep(_POLL_S)
             for worker in workers:
@@ -87,7 +90,10 @@ async def _work(slots: dict[str, int], wait: bool) -> None:
 
 
 def work(slots: dict[str, int], *, until_empty: bool) -> None:
-    """Do jobs until `jobs.ending` is set, or until none is waiting. It outlasts the database."""
+    """Do jobs until `jobs.ending` is set; or until none is waiting, the urgent ones first.
+
+    It outlasts the database.
+    """
     while not jobs.ending.is_set():
         try:
             _tidy_up()

@@ -11,9 +11,11 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 from django.apps import apps
+from django.conf import settings
 from django.db import Error, OperationalError, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -24,7 +26,7 @@ from procrastinate.contrib.django.models import ProcrastinateJob, ProcrastinateW
 from core.full_disk import FULL_DISK, database_has_no_room, is_full_disk
 from core.language import in_every_language
 from core.models import Job
-from core.right_of_way import give_way, right_of_way
+from core.right_of_way import FILE_NAME, give_way, right_of_way
 from engine.messages import Message, Refusal
 from engine.messages import Message as _
 
@@ -61,6 +63,11 @@ def _lock(job: Job) -> Iterator[bool]:
                 cursor.execute("SELECT pg_advisory_unlock(%s, %s)", key)
 
 
+def pause_file() -> Path:
+    """The file by which this machine's jobs give way to an urgent one."""
+    return settings.HOME / FILE_NAME
+
+
 class Progress:
     """Call it with the share done. It raises Cancelled once the user has cancelled."""
 
@@ -70,7 +77,8 @@ class Progress:
     def __call__(self, share: float) -> None:
         if time.monotonic() - self.reported_at < _PROGRESS_INTERVAL_S:
             return
-        give_way()
+        if not connection.in_atomic_block:  # or it may hold a lock that the urgent job needs
+            give_way(pause_file())
         self.reported_at = time.monotonic()
         if ending.is_set() and self.job.queue in (Job.MEDIUM, Job.LONG):
             raise InterruptedError
@@ -109,8 +117,8 @@ def perform(
     job: Job, work: Callable[[Progress], None], echo: Callable[[float], None] | None = None
 ) -> None:
     """Do a queued job, unless another process has. `work` must end with `finish` or `fail`."""
-    with right_of_way() if job.queue == Job.URGENT else nullcontext(), _lock(job) as held:
-        give_way()
+    is_urgent = job.queue == Job.URGENT
+    with right_of_way(pause_file()) if is_urgent else nullcontext(), _lock(job) as held:
         started = {"status": Job.Status.RUNNING, "started_at": timezone.now()}
         if held and _row(job, Job.Status.QUEUED).update(**started):
             try:

@@ -1,47 +1,47 @@
-"""Other jobs pause while an urgent one runs, in whichever process they are.
+"""Other jobs on this machine pause while an urgent one runs, in whichever process they are.
 
-The urgent job holds an advisory lock, which goes with its process however that ends. The others
-look for the lock as they start, and whenever they report their progress.
+The date of one file says until when. It is never far ahead, so a crash can't leave them paused.
+There is no Django here, since the wave solver pauses too.
 """
 
+import os
+import threading
 import time
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
-from django.db import Error, connection
+FILE_NAME = "pause-until"  # in the home
+_LONGEST_PAUSE_S = 20
+_AFTERWARDS_S = 1  # for the screens to draw the result, or for the next urgent job to begin
+_LOOK_AGAIN_S = 0.05
 
-_KEY = [zlib.crc32(b"right of way") >> 1, 0]
-_LOOK_AGAIN_S = 0.1
-_LONGEST_PAUSE_S = 30  # in case the urgent job is waiting for something that this one holds
-# NULL if nobody has it, and false if this connection is among those that do.
-_ONLY_OTHERS_HAVE_IT = """
-    SELECT bool_and(pid <> pg_backend_pid()) FROM pg_locks
-    WHERE locktype = 'advisory' AND (classid, objid, objsubid) = (%s, %s, 2)
-        AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
-"""
+_urgent_threads: list[int] = []
+
+
+def _pause_for(path: Path, seconds: float) -> None:
+    with suppress(OSError):  # the urgent job matters more than the pause
+        path.touch()
+        os.utime(path, (time.time() + seconds,) * 2)
 
 
 @contextmanager
-def right_of_way() -> Iterator[None]:
-    """Have the other jobs pause meanwhile. Several urgent jobs can have it at once."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock_shared(%s, %s)", _KEY)
+def right_of_way(path: Path) -> Iterator[None]:
+    """Have the other jobs pause meanwhile, and for a moment after."""
+    _urgent_threads.append(threading.get_ident())
+    _pause_for(path, _LONGEST_PAUSE_S)
     try:
         yield
     finally:
-        with suppress(Error), connection.cursor() as cursor:  # a lost connection holds none
-            cursor.execute("SELECT pg_advisory_unlock_shared(%s, %s)", _KEY)
+        _urgent_threads.remove(threading.get_ident())
+        _pause_for(path, _LONGEST_PAUSE_S if _urgent_threads else _AFTERWARDS_S)
 
 
-def _another_has_it() -> bool:
-    with connection.cursor() as cursor:
-        cursor.execute(_ONLY_OTHERS_HAVE_IT, _KEY)
-        return bool(cursor.fetchone()[0])
-
-
-def give_way() -> None:
-    """Wait until no urgent job is running. A transaction goes on, since it may hold locks."""
-    deadline = time.monotonic() + _LONGEST_PAUSE_S
-    while not connection.in_atomic_block and _another_has_it() and time.monotonic() < deadline:
-        time.sleep(_LOOK_AGAIN_S)
+def give_way(path: Path) -> None:
+    """Wait until the pause is over, unless this thread is doing an urgent job itself."""
+    if threading.get_ident() in _urgent_threads:
+        return
+    with suppress(OSError):  # there has been no urgent job yet
+        # A date further ahead comes from a clock that was set back.
+        while 0 < path.stat().st_mtime - time.time() <= _LONGEST_PAUSE_S:
+            time.sleep(_LOOK_AGAIN_S)

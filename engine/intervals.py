@@ -62,3 +62,10 @@ class Intervals:
         values[wide] = mean + side * sigma * shift
         variances[wide] = sigma**2 * np.clip(1 + low * at_low - high * at_high - shift**2, 0, 1)
         return values, variances
+
+
+def quantiles_above(least: Floats, mean: Floats, sigma: Floats, shares: Floats) -> Floats:
+    """The quantiles of a normal value, once it is known to be at least so much."""
+    from scipy.special import log_ndtr, ndtri_exp
+
+    return mean - sigma * ndtri_exp(log_ndtr((mean - least) / sigma) + np.log1p(-shares))

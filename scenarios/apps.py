@@ -18,5 +18,5 @@ class ScenariosConfig(AppConfig):
         register(FAULTS)
         register(SHAKING)
         consequences.load_all()
-        import_module("scenarios.models.first_hour")
+        import_module("scenarios.first_hour.asking")  # it listens for telegrams
         import_module("scenarios.shaking.station_values")  # it listens for new observations

@@ -48,11 +48,22 @@ class Origin(TypedDict):
     probabilities: NotRequired[dict[str, list[Any]]]
 
 
+class FrozenTelegrams(TypedDict):
+    """What was told of an earthquake that came by telegram, and what had to be assumed."""
+
+    mj: float | None
+    is_over_m8: bool
+    depth_is_assumed: bool
+    mw_is_fitted: bool  # to the observations
+    is_drill: bool
+
+
 class FrozenEarthquake(TypedDict):
     origin_time: str
     rupture: str  # the name of the fault that gave its shape, if one did
     type_guessed: bool
     rupture_is_scaled: NotRequired[bool]
+    telegrams: NotRequired[FrozenTelegrams]
 
 
 class FrozenObservation(TypedDict):
@@ -69,6 +80,7 @@ class FrozenObservation(TypedDict):
     pgv_cm_s: float | None
     intensity: float | None
     intensity_class: NotRequired[str]  # only if it has neither of those
+    learned_site: NotRequired[int]  # which of the calibration's stations stood at this place
 
 
 class FrozenLayers(TypedDict):

@@ -53,6 +53,8 @@ class _Tables:
 
 
 def _check(runs: Sequence[Run]) -> None:
+    if any(run.earthquake and run.earthquake.is_drill for run in runs):
+        raise Refusal(_("A drill's intensities are made up, so nothing may be learned from them."))
     if len({run.earthquake_id for run in runs} - {None}) < len(runs):
         raise Refusal(_("Choose one run for each earthquake."))
     methods = [(run.frozen.method, run.frozen.added_terms()) for run in runs]

@@ -1,6 +1,6 @@
 """What a run adds to its attenuation relation place by place: sediments, and a calibration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import log
 from typing import Any, Self
@@ -47,6 +47,7 @@ def freeze_added_terms(scenario: Scenario) -> dict[str, Any]:
 class AddedTerms:
     run: Run
     depths: Cells | None = None  # what it keeps of a 3-D velocity model
+    learned_sites: dict[str, int] = field(default_factory=dict)  # of further stations, by code
 
     @cached_property
     def learned(self) -> LearnedTerms | None:
@@ -59,11 +60,22 @@ class AddedTerms:
         is_deep = frozen.method.for_source(source).deep != DeepRegion.NONE
         return bool(frozen.calibration or frozen.sediments or is_deep)
 
+    def _at_stations(self, learned: LearnedTerms, stations: Sites) -> Floats:
+        """The learned terms. A telegram's station was told by its place, and not by its code."""
+        observations = self.run.frozen.observations
+        by_place = {o["code"]: o["learned_site"] for o in observations if "learned_site" in o}
+        if not (by_place := by_place | self.learned_sites):
+            return learned.at_stations(stations)
+        index = np.array([by_place.get(code, -1) for code in stations.codes])
+        index = np.where(index < 0, learned.sites.index_of(stations), index)
+        shared = learned.at_places(stations.lat_deg, stations.lon_deg, stations.avs30_m_s)
+        return shared + np.where(index < 0, 0, learned.own_terms[index])
+
     def _of_places(self, places: Places, stations: Sites | None = None) -> Values:
         terms = {}
         if learned := self.learned:
             terms[_LEARNED] = (
-                learned.at_stations(stations) if stations else learned.at_places(*places)
+                self._at_stations(learned, stations) if stations else learned.at_places(*places)
             )
         if sediments := self.run.frozen.sediments:
             terms[_SEDIMENTS] = depths_at_m(sediments, self.depths, *places[:2])

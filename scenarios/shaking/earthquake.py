@@ -19,18 +19,28 @@ from scenarios.shaking.added_terms import CellTerms, freeze_added_terms
 from scenarios.shaking.base import ONE_AVS30, FrozenKind, Progress
 from scenarios.shaking.correction import correction_of, freeze_observations
 from scenarios.shaking.explanation import relation_steps, relation_warnings
+from scenarios.shaking.from_telegrams import (
+    DRILL_MARK,
+    freeze_told_observations,
+    telegram_warnings,
+    told_source,
+)
 from scenarios.shaking.relation import LIMITS_OF_RELATION, ComputedKind, locked_fault, source_values
 from scenarios.shaking.rerun import method_settings
 from scenarios.shaking.rupture_warnings import rupture_warnings
-from scenarios.snapshot import FrozenSource
-from stations.models import Earthquake
+from scenarios.snapshot import FrozenEarthquake, FrozenSource
+from stations.models import Earthquake, TelegramEvent
 
 
 def earthquake_warnings(run: Run) -> Iterator[Caution]:
     """Warnings about what had to be assumed of a real earthquake."""
     if not (earthquake := run.frozen.earthquake):
         return
-    yield from rupture_warnings(run)
+    yield from telegram_warnings(run)
+    for warning in rupture_warnings(run):
+        # A telegram's many stations make up for a point source.
+        if not (warning.code == "point_source" and run.conditioned and "telegrams" in earthquake):
+            yield warning
     if mj := run.frozen.origin["mj"]:
         yield Caution(
             "mw_from_mj",
@@ -56,28 +66,39 @@ class RealEarthquake(ComputedKind):
     limits = (*LIMITS_OF_RELATION, ONE_AVS30)
 
     def freeze(self, scenario: Scenario, ground: GroundModel) -> FrozenKind:
-        earthquake = Earthquake.objects.get(pk=scenario.earthquake_id or 0)
-        source, origins, rupture_name = earthquake.source(), [earthquake.origin_id], ""
+        earthquake = Earthquake.everything.get(pk=scenario.earthquake_id or 0)
         rupture = Rupture.objects.filter(earthquake=earthquake).first()
-        if fault := locked_fault(rupture.fault_id) if rupture else None:
-            source = with_rupture(earthquake, fault)
-            origins, rupture_name = [*origins, fault.origin_id], str(fault)
-        parts = {
-            "source": FrozenSource(source.to_json()),
-            "origin": {
-                "mj": None if earthquake.mw else earthquake.mj,
-                "notes": earthquake.notes,
-                "files": files_of(origins),
-            },
-            "earthquake": {
-                "origin_time": earthquake.origin_time.isoformat(),
-                "rupture": rupture_name,
-                "type_guessed": not earthquake.event_type and (not fault or fault.type_is_guessed),
-                "rupture_is_scaled": bool(fault and fault.is_scaled),
-            },
-            "observations": freeze_observations(earthquake, ground) if scenario.condition else [],
+        fault = locked_fault(rupture.fault_id) if rupture else None
+        parts, observations = freeze_added_terms(scenario), []
+        mj = None if earthquake.mw else earthquake.mj
+        about: FrozenEarthquake = {
+            "origin_time": earthquake.origin_time.isoformat(),
+            "rupture": str(fault) if fault else "",
+            "type_guessed": not earthquake.event_type and (not fault or fault.type_is_guessed),
+            "rupture_is_scaled": bool(fault and fault.is_scaled),
         }
-        return FrozenKind(earthquake.code, earthquake.name, parts | freeze_added_terms(scenario))
+        if TelegramEvent.objects.filter(earthquake=earthquake).exists():
+            if scenario.condition:
+                calibration = parts.get("calibration")
+                observations = freeze_told_observations(
+                    earthquake, scenario.area(), ground, calibration
+                )
+            source, told = told_source(earthquake, fault, scenario.method(), observations)
+            about["telegrams"] = told
+            about["rupture_is_scaled"] |= bool(source.planes and not fault)
+            mj = None if fault or told["mw_is_fitted"] else mj
+        else:
+            source = with_rupture(earthquake, fault) if fault else earthquake.source()
+            observations = freeze_observations(earthquake, ground) if scenario.condition else []
+        origins = [earthquake.origin_id, *([fault.origin_id] if fault else [])]
+        parts |= {
+            "source": FrozenSource(source.to_json()),
+            "origin": {"mj": mj, "notes": earthquake.notes, "files": files_of(origins)},
+            "earthquake": about,
+            "observations": observations,
+        }
+        mark = DRILL_MARK if earthquake.is_drill and DRILL_MARK not in earthquake.name else ""
+        return FrozenKind(earthquake.code, mark + earthquake.name, parts)
 
     def add_todays_inputs(self, run: Run, ground: GroundModel, inputs: FrozenInputs) -> None:
         inputs.stations = station_values.first_sites(run, ground, inputs.mesh.extent(inputs.keys))

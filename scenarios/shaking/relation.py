@@ -153,6 +153,8 @@ class ComputedKind(ShakingKind):
                 frozen.calibration["terms"],
                 [o["code"] for o in frozen.observations],
             ]
+        if any("learned_site" in each for each in frozen.observations):
+            parts["learned_sites"] = [each.get("learned_site") for each in frozen.observations]
         if any(classes := [each.get("intensity_class") for each in frozen.observations]):
             parts["observed_classes"] = classes
         return parts

@@ -17,12 +17,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from core.right_of_way import give_way
+
 if TYPE_CHECKING:
     from engine.waves.solver.stepping import Solver
 
 PROBLEM, RECORDS, TIMING = "problem.pickle", "records.npy", "timing.json"
 STEP_MARK = "step "
-_REPORT_S = 0.3
+PAUSE_VARIABLE = "YUREMAP_PAUSE_FILE"  # see core/right_of_way.py
+_REPORT_S = 0.1  # and so how soon it gives way
 _WORK_PER_CHECKPOINT = 20  # so that writing them takes at most a twentieth of the time
 
 
@@ -73,6 +76,8 @@ def _solve(folder: Path, threads: int, checkpoint_s: float, world: Any) -> None:
     while solver.step < steps:
         if checkpoints.rank == 0:
             print(f"{STEP_MARK}{solver.step}", flush=True)
+        if pause_file := os.environ.get(PAUSE_VARIABLE):
+            give_way(Path(pause_file))
         started = time.monotonic()
         solver.advance(batch)
         now = time.monotonic()

@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 from django.conf import settings
 
-from core.jobs import Cancelled
+from core.jobs import Cancelled, pause_file
 from engine.arrays import Floats
 from engine.messages import Message as _
 from engine.messages import Refusal
@@ -91,7 +91,12 @@ def _launch(folder: Path) -> subprocess.Popen[bytes]:
     return subprocess.Popen(
         list(map(str, [*launcher, *own, *["--mpi"] * bool(launcher)])),
         cwd=_ROOT,
-        env=os.environ | {"PATH": path, "OPENBLAS_NUM_THREADS": "1"},
+        env=os.environ
+        | {
+            "PATH": path,
+            "OPENBLAS_NUM_THREADS": "1",
+            solver_process.PAUSE_VARIABLE: str(pause_file()),
+        },
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
