@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 from django.db import transaction
 from django.dispatch import receiver
 from django.utils import timezone
-from stations.models.telegram import BY_TELEGRAM, lock_telegrams
 
 from core import jobs
 from ground.models import Office
 from scenarios.models import Run
 from scenarios.models.first_hour import FirstHourReport
 from stations.models import TelegramEvent, event_changed
+from stations.models.telegram import BY_TELEGRAM, lock_telegrams
 
 if TYPE_CHECKING:
     from imports.formats.telegrams import EventState

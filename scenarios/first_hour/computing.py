@@ -14,7 +14,6 @@ from django.db.models import Max, Q, QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
-from stations.models.telegram import lock_telegrams
 
 from core import jobs
 from core.language import in_every_language
@@ -31,6 +30,7 @@ from scenarios.runs.start import create_run
 from scenarios.shaking.correction import NothingToCorrectBy, usable_observations
 from scenarios.shaking.from_telegrams import DRILL_MARK
 from stations.models import TelegramEvent
+from stations.models.telegram import lock_telegrams
 
 Basis = FirstHourReport.Basis
 

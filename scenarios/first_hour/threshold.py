@@ -2,7 +2,6 @@
 
 import numpy as np
 import shapely
-from imports.formats.telegrams import EventState
 
 from engine.arrays import Floats
 from engine.jma import CLASSES, class_index, intensity_class
@@ -13,6 +12,7 @@ from engine.shaking import compute_shaking
 from engine.sources import Source
 from ground.areas import Area, cells_of, outline_of
 from ground.models import GroundModel, Office
+from imports.formats.telegrams import EventState
 from scenarios.first_hour.told import highest
 from scenarios.models.first_hour import Told
 from scenarios.shaking.from_telegrams import hypocentre_of

@@ -4,14 +4,13 @@ import hashlib
 import json
 from collections.abc import Iterable
 
-from imports.formats.telegrams import SILENT, EventState
-
 from engine.jma import CLASSES
 from engine.mesh import Box
 from ground.areas import Area
 from ground.geometry import box_polygon
 from ground.models import Municipality
 from ground.prefectures import city_code
+from imports.formats.telegrams import SILENT, EventState
 from scenarios.models.first_hour import Told, ToldHypocentre, ToldMunicipality, ToldStation
 from stations.models import Observation, TelegramEvent
 

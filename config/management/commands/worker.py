@@ -8,7 +8,6 @@ from typing import Any
 
 from django.core.management import BaseCommand
 from django.db import Error
-from stations.telegrams.intake import drain, watching
 
 from config import queues
 from config.side_process import side_process
@@ -17,6 +16,7 @@ from core.models import Job
 from scenarios.first_hour.asking import resume_reports
 from scenarios.first_hour.readiness import kept_ready
 from scenarios.runs.compute import warm_up
+from stations.telegrams.intake import drain, watching
 
 logger = queues.logger  # programs of the first release know it by this name
 
