@@ -7,6 +7,7 @@ from scenarios.comparison.validation import perform_validation
 from scenarios.exports.jobs import discard_old_exports, perform_export
 from scenarios.exports.study_jobs import discard_old_study_exports, perform_study_export
 from scenarios.models import Edition, Export, Run, StudyExport, Verification
+from scenarios.models.first_hour import FirstHourReport
 from scenarios.models.learned import LearnedCalibration, Validation
 from scenarios.runs.compute import PREPARE_PAGE_TASK, perform_run
 from scenarios.runs.verify import perform_verification
@@ -18,6 +19,14 @@ from scenarios.waves.solving import discard_old_folders
 def run_task(job_id: int) -> None:
     if run := Run.objects.filter(pk=job_id).first():
         perform_run(run)
+
+
+@app.task(name=FirstHourReport.TASK)
+def first_hour_report_task(job_id: int) -> None:
+    from scenarios.first_hour.computing import perform_report  # most commands make no report
+
+    if report := FirstHourReport.objects.brief().filter(pk=job_id).first():
+        perform_report(report)
 
 
 @app.task(name=PREPARE_PAGE_TASK)

@@ -3,6 +3,7 @@ from scenarios.models.case import SourceCase
 from scenarios.models.coefficients import CoefficientSet
 from scenarios.models.curves import CollapseCurves
 from scenarios.models.fault import Fault, FaultPlane, Rupture
+from scenarios.models.first_hour import FirstHourReport, FirstHourSettings
 from scenarios.models.learned import LearnedCalibration, Validation
 from scenarios.models.reports_login import ReportsLogin
 from scenarios.models.run import Run
@@ -21,6 +22,8 @@ __all__ = [
     "Export",
     "Fault",
     "FaultPlane",
+    "FirstHourReport",
+    "FirstHourSettings",
     "FittedAmplification",
     "LearnedCalibration",
     "ReportsLogin",
