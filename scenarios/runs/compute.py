@@ -18,7 +18,7 @@ from engine.sources import EventType, Plane, Source
 from ground.geometry import box_polygon
 from scenarios.consequences.base import Consequence
 from scenarios.models import Run
-from scenarios.results import land, write
+from scenarios.results import write
 from scenarios.results.outcome import FrozenInputs, Outcome
 from scenarios.results.seal import seal_run
 from scenarios.runs.checksum import checksum_of
@@ -28,6 +28,7 @@ from scenarios.runs.inputs import TodaysData, read_todays_data, stored_arrays
 from scenarios.shaking.registry import kind_of
 
 PREPARE_PAGE_TASK = "prepare_page"
+PREPARED_FROM_CELLS = 20_000  # a small prefecture; the page of fewer is quick to make
 
 
 def in_words(warnings: Sequence[Caution], steps: Sequence[Step]) -> dict[str, Any]:
@@ -94,7 +95,8 @@ def _work(run: Run, progress: jobs.Progress) -> None:
         jobs.finish(run, **fields)
         seal_run(run.pk, digests)
         kind_of(run).after_sealing(run)
-        if len(data.inputs.keys) >= land.FEWEST_CELLS:
+        # Nothing may compete with a first-hour report's briefing.
+        if len(data.inputs.keys) >= PREPARED_FROM_CELLS and not hasattr(run, "first_hour_report"):
             jobs.defer(PREPARE_PAGE_TASK, Run.EXPORTS, run.pk)
 
 

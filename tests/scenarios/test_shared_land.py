@@ -198,6 +198,7 @@ def test_the_worker_prepares_a_large_runs_page(
     sharing, staff, monkeypatch, django_capture_on_commit_callbacks
 ):
     sharing()
+    monkeypatch.setattr("scenarios.runs.compute.PREPARED_FROM_CELLS", 1)
     run = compute()
     with django_capture_on_commit_callbacks(execute=True):
         tasks.prepare_page_task(**ProcrastinateJob.objects.get(task_name="prepare_page").args)
