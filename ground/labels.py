@@ -42,6 +42,14 @@ FACILITY_LABELS = {
     "school": _("School"),
     "other": _("Others"),
 }
+HAZARD_LABELS = {
+    "tsunami": pgettext_lazy("hazard", "tsunami"),
+    "flood": pgettext_lazy("hazard", "flood"),
+    "landslide": pgettext_lazy("hazard", "landslide"),
+    "storm_surge": pgettext_lazy("hazard", "storm surge"),
+    "fire": pgettext_lazy("hazard", "fire"),
+    "other": pgettext_lazy("hazard", "other hazards"),
+}
 LOG_BASIS_LABELS = {
     "measured": _("Measured Vs"),
     "measured_and_n_values": _("Measured Vs, and N-values elsewhere"),

@@ -25,7 +25,7 @@ from imports.formats.reading import Reading
 from imports.models import Import, ImportedFile
 from imports.registry import Misread, Saved
 
-_FIELDS = ("name", "kind", "address", "lat_deg", "lon_deg", "capacity")
+_FIELDS = ("name", "kind", "address", "lat_deg", "lon_deg", "capacity", "only_for")
 _SAME_WITHIN_KM = 5  # an edition may correct a position, but each town has its 中央公民館
 _LONGEST_STEM = 190
 

@@ -123,6 +123,8 @@ class Facility(models.Model):
     capacity = models.PositiveIntegerField(
         _("capacity (people)"), null=True, blank=True, help_text=_("Blank if it is not known.")
     )
+    # If its list says that it is not for earthquakes: keys of HAZARD_LABELS, between spaces.
+    only_for = models.TextField(_("designated only for"), blank=True, default="", db_default="")
     lat_deg = models.FloatField(_("latitude"))
     lon_deg = models.FloatField(_("longitude"))
     origin = models.ForeignKey(Import, models.PROTECT, "+", null=True, verbose_name=_("import"))

@@ -11,6 +11,7 @@ from engine.messages import Refusal
 from imports.formats import times, values
 from imports.formats.exposure.capacity import CAPACITY_COLUMNS, Capacity, people_who_can_stay
 from imports.formats.exposure.facility_kinds import SHELTER, ListKind, says_shelter
+from imports.formats.exposure.hazards import HAZARD_COLUMNS, only_for
 from imports.formats.files import InputFile
 from imports.formats.header import Head
 from imports.formats.reading import Place, Reading
@@ -62,6 +63,7 @@ LAYOUT = Layout(
         first_alias_wins=True,
     ),
     *CAPACITY_COLUMNS,
+    *HAZARD_COLUMNS,
 )
 
 
@@ -75,6 +77,7 @@ class FacilityRecord:
     place: Place = field(default=Place(), compare=False)
     area: StatedArea = field(default=StatedArea(), compare=False)
     capacity: int | None = field(default=None, compare=False)  # people, of a shelter
+    only_for: str = field(default="", compare=False)  # see hazards.py
 
 
 _Row = tuple[FacilityRecord, str, Capacity]  # with its cell in the column of kinds
@@ -121,7 +124,9 @@ def _facilities(table: Table) -> Iterator[_Row]:
             record.leave_out("name", _("Left out: it has no position."))
         elif (position := record.position()) and record.sound:
             place, area = record.place("name"), StatedArea.of(record)
-            facility = FacilityRecord(record["name"], "", area.address, *position, place, area)
+            facility = FacilityRecord(
+                record["name"], "", area.address, *position, place, area, only_for=only_for(record)
+            )
             yield facility, record["kind"] or "", Capacity.of(record)
 
 
