@@ -62,6 +62,7 @@ def two_earthquakes():
     load_land(towns=made_up.TOWNS.replace('"東町"', json.dumps(f"東町{MARKUP}")))
     shelters = ("西町小学校", 35.04, 135.02), (MARKUP, 35.012, 135.05), ("遠くの公民館", 36.5, 137)
     load("facilities", shelter_list(*shelters))
+    load("facilities", "避難所名,緯度,経度,地震,津波\n避難タワー,35.002,135.01,×,○\n", name="津波")
     load("shaking", shaking_map(6.2, 4.7), name="West")
     northern = [code for code in made_up.BLOCK_CODES if code[6] != "0"]
     load("shaking", shaking_map(5.2, 6.7, northern), name="East")

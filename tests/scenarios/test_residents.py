@@ -109,6 +109,7 @@ def test_a_studys_sheets_show_the_worst_of_its_earthquakes_and_say_so(tmp_path):
         *("1 西町小学校 6強", f"2 {MARKUP} 6強", f"防災課{MARKUP}", f"調査{MARKUP}"),
         *("はって進む", "家具を壁に固定", "判定対象外 安全とは限りません", "国土数値情報"),
     )
+    assert not lacking(text, "3 避難タワー 津波のみ", "地震の指定がない所")
     assert "遠くの公民館" not in text
     [text] = page_texts(tmp_path / eastern)
     assert not lacking(text, f"東町{MARKUP} 地震防災マップ", "避難所の一覧がありません", "7 East")
@@ -305,3 +306,32 @@ def test_shelters_are_split_into_the_fewest_pages(positions, most):
     assert len(groups) == -(-len(shelters) // most)
     assert all(len(group) <= most for group in groups)
     assert sorted(int(each.name) for group in groups for each in group) == [*range(len(shelters))]
+
+
+@pytest.mark.django_db
+def test_a_site_is_marked_only_where_its_list_says_that_it_is_not_for_earthquakes():
+    marks = {
+        "both": ("1,1,", ""),
+        "circle": ("○,,", ""),
+        "silent": (",,", ""),
+        "dashes": ("-,-,-", ""),
+        "water": (",2階以上,１", "tsunami flood"),
+        "crossed": ("×,○,×", "flood"),
+        "nothing": ("0,0,0", "other"),
+    }
+    rows = "".join(f"{name},35,135,{cells}\n" for name, (cells, _hazards) in marks.items())
+    load("facilities", f"避難所名,緯度,経度,災害種別_地震,災害種別_洪水,津波\n{rows}", name="A")
+    load("facilities", "避難所名,緯度,経度,洪水\nno column,35,135,1\n", name="B")
+    expected = {name: hazards for name, (_cells, hazards) in marks.items()} | {"no column": ""}
+    assert dict(Facility.objects.values_list("name", "only_for")) == expected
+
+
+@pytest.mark.django_db
+def test_himejis_sites_are_marked_as_gsi_designates_them(real_data):
+    content = (real_data / "facilities" / "282014.json").read_bytes()
+    load("facilities", content, "282014.json")
+    sites = [each["properties"] for each in json.loads(content)["features"]]
+    expected = {each["施設・場所名"] for each in sites if not each["地震"]}
+    marked = set(Facility.objects.exclude(only_for="").values_list("name", flat=True))
+    assert expected
+    assert marked == expected

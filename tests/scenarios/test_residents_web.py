@@ -108,6 +108,7 @@ def test_from_a_disk_it_shows_each_earthquake_and_reads_a_place_in_words(browser
         ):
             expect(reading).to_contain_text(words)
         expect(reading.locator("li").first).to_contain_text("西町小学校")
+        expect(reading.locator("li").last).to_contain_text("避難タワー津波のみ")
         assert serious_faults(page) == []
 
         # The open place is read again for another earthquake.

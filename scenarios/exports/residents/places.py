@@ -43,15 +43,16 @@ class Place:
     def municipalities(self) -> tuple["Place", ...]:
         return self.wards or (self,)
 
-    def land_masses(self) -> list[shapely.Geometry]:
-        """Its outline, and after it any remote islands, which need maps of their own."""
-        parts = shapely.get_parts(self.outline)
-        reach = shapely.union_all(shapely.buffer(shapely.envelope(parts), _REMOTE_DEG / 2))
-        groups = [
-            shapely.multipolygons(parts[shapely.intersects(parts, each)])
-            for each in shapely.get_parts(reach)
-        ]
-        return sorted(groups, key=lambda group: -group.area)
+
+def land_masses(*places: Place) -> list[shapely.Geometry]:
+    """The main land of some places, and after it each group of remote islands."""
+    parts = shapely.get_parts([place.outline for place in places])
+    near = shapely.buffer(shapely.envelope(parts), _REMOTE_DEG / 2, join_style="mitre")
+    groups = [
+        shapely.multipolygons(parts[shapely.intersects(parts, each)])
+        for each in shapely.get_parts(shapely.union_all(near))
+    ]
+    return sorted(groups, key=lambda group: -group.area)
 
 
 def _municipalities(runs: Sequence[Run]) -> list[Place]:

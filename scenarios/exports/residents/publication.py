@@ -1,7 +1,7 @@
 """What the sheets and the web folder are made from, and what both say about it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -38,6 +38,7 @@ class Publication:
 
     earthquakes: Sequence[Earthquake]
     study_title: StrOrPromise = ""
+    _shelters_by_code: dict[str, list[Shelter]] = field(default_factory=dict, init=False)
 
     @classmethod
     def of_runs(cls, runs: Sequence[Run]) -> Self:
@@ -87,13 +88,13 @@ class Publication:
         on_sample_ground = any(
             warning["code"] == "sample_ground" for run in self.runs for warning in run.warnings
         )
-        found = (
-            shelter
-            for municipality in place.municipalities
-            for shelter in shelters_in(
-                municipality, self.municipalities, on_sample_ground=on_sample_ground
-            )
-        )
+        found = []
+        for each in place.municipalities:
+            if each.code not in self._shelters_by_code:
+                self._shelters_by_code[each.code] = shelters_in(
+                    each, self.municipalities, on_sample_ground=on_sample_ground
+                )
+            found += self._shelters_by_code[each.code]
         return list(dict.fromkeys(found))
 
     def strongest_levels(self, place: Place) -> list[int]:

@@ -17,17 +17,18 @@ from django.utils.translation import pgettext
 from engine.mesh import Box
 from scenarios.exports.residents import publication as words
 from scenarios.exports.residents.levels import Patch, worst_in
-from scenarios.exports.residents.places import Place
+from scenarios.exports.residents.places import Place, land_masses
 from scenarios.exports.residents.publication import Publication
 from scenarios.exports.residents.sheet_map import (
     DISC_RADIUS_MM,
+    OTHER_HAZARDS_GREY,
     SHELTER_GREEN,
     Frame,
     SheetMap,
     locator_svg,
     pattern_svg,
 )
-from scenarios.exports.residents.shelters import Shelter, neighbourhoods
+from scenarios.exports.residents.shelters import Shelter, designation, neighbourhoods
 from scenarios.exports.residents.themes import UNKNOWN, Theme, themes
 
 # These follow the room that sheet.typ gives each part. A map has a width, a height and a margin.
@@ -47,9 +48,9 @@ class _LandMass:
     shelters: list[Shelter]
 
 
-def _land_masses(publication: Publication, place: Place) -> list[_LandMass]:
+def _shown_masses(publication: Publication, place: Place) -> list[_LandMass]:
     """The main one, and those of the others that have a result or a shelter."""
-    outlines, shelters = place.land_masses(), publication.shelters(place)
+    outlines, shelters = land_masses(place), publication.shelters(place)
     nearest = [
         shapely.distance(outlines, shapely.Point(each.lon_deg, each.lat_deg)).argmin()
         if len(outlines) > 1
@@ -71,6 +72,7 @@ def _listed(numbered: dict[Shelter, int], patch: Patch) -> list[dict[str, Any]]:
             "number": str(number),
             "name": " ".join(shelter.name.split()),
             "address": " ".join(shelter.address.split()),
+            "designation": designation(shelter.only_for),
             "level": patch.level_at(_SHAKING, shelter.lat_deg, shelter.lon_deg),
         }
         for shelter, number in numbered.items()
@@ -107,6 +109,7 @@ def _pages(
         ],
         "is_incomplete": mass.patch.has_any(mass.patch.is_incomplete.any(axis=0), mass.outline),
         "has_shelters": bool(numbers),
+        "has_other_hazards": any(shelter.only_for for shelter in numbers),
         "about_shelters": about_shelters,
         "shelters": _listed(numbers, mass.patch) if is_listed_here else [],
     }
@@ -144,7 +147,7 @@ def _earthquakes(publication: Publication, place: Place) -> dict[str, Any]:
 def _description(publication: Publication, place: Place) -> dict[str, Any]:
     """All that sheet.typ sets."""
     maps, pages, shelters_before = themes(), list[dict[str, Any]](), 0
-    masses = _land_masses(publication, place)
+    masses = _shown_masses(publication, place)
     for mass in masses:
         pages += _pages(publication, place, mass, maps, shelters_before)
         shelters_before += len(mass.shelters)
@@ -170,7 +173,11 @@ def _description(publication: Publication, place: Place) -> dict[str, Any]:
         "what_to_do": words.what_to_do(),
         "limits": publication.limits(),
         "credits": f"{publication.credits()} / {publication.record()}",
-        "disc": {"colour": SHELTER_GREEN, "radius": DISC_RADIUS_MM},
+        "disc": {
+            "colour": SHELTER_GREEN,
+            "other_colour": OTHER_HAZARDS_GREY,
+            "radius": DISC_RADIUS_MM,
+        },
         "text": {
             "intensity": _("Intensity"),
             "feels": _("What it is like"),
@@ -183,6 +190,7 @@ def _description(publication: Publication, place: Place) -> dict[str, Any]:
             "shelters": pgettext("residents", "Shelters"),
             "shelter": pgettext("residents", "Shelter"),
             "about_shelters": words.about_shelters(),
+            "other_hazards": _("Not designated for earthquakes"),
             "about_parts": _(
                 "The red frame is this map. Shelters with no number are on other pages."
             ),

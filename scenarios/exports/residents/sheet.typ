@@ -1,6 +1,7 @@
 // A municipality's sheet, from the description in sheet.py. Every part has a fixed room.
 #let data = json("data.json")
 #let navy = rgb("#1d3c5c")
+#let red = rgb("#b00020")
 #let green = rgb(data.disc.colour)
 #let rule = 0.4pt + luma(170)
 #let shaking = data.themes.first()
@@ -47,10 +48,12 @@
   7.5pt
 }, bold(digits, ink: white))
 
-#let disc(digits) = box(circle(
-  radius: data.disc.radius * 1mm, fill: green, inset: 0pt,
+// As on the maps: a green disc, or a grey square for a site that is not for earthquakes.
+#let mark(digits, is_for_earthquakes, radius: data.disc.radius * 1mm) = box(
+  width: 2 * radius, height: 2 * radius, radius: if is_for_earthquakes { radius } else { 0pt },
+  fill: if is_for_earthquakes { green } else { rgb(data.disc.other_colour) },
   place(center + horizon, box(width: 8mm, number(digits))),
-))
+)
 
 #let plate(body) = box(fill: white.transparentize(12%), inset: 1.2mm, radius: 0.6mm, body)
 
@@ -112,12 +115,16 @@
 #let shelter-list(shelters, width, row) = grid(
   columns: (5.6mm, width - 17.6mm, 12mm), rows: row, align: horizon, stroke: (bottom: rule),
   ..shelters.map(shelter => (
-    disc(shelter.number),
+    mark(shelter.number, shelter.designation == ""),
     fitted(width - 18.4mm, row, 8.5pt, {
       set par(leading: 0.22em)
-      if shelter.address == "" { v(1.2mm) }
+      let below = (
+        if shelter.designation != "" { bold(shelter.designation, ink: red) },
+        if shelter.address != "" { text(fill: luma(60), shelter.address) },
+      ).filter(part => part != none)
+      if below.len() == 0 { v(1.2mm) }
       shelter.name
-      if shelter.address != "" { linebreak(); text(0.74em, fill: luma(60), shelter.address) }
+      if below.len() > 0 { linebreak(); text(0.74em, below.join(h(0.6em))) }
     }),
     text(7pt, swatch(shaking.levels.at(shelter.level), 12mm, 4mm)),
   )).flatten(),
@@ -168,8 +175,10 @@
   stack(
     bar(shaking.title, aside: shaking.explanation),
     map(page.maps.first(), over: if page.has_shelters {
-      place(bottom + right, dx: -1.5mm, dy: -1.5mm,
-        plate[#box(circle(radius: 1.2mm, fill: green)) #data.text.shelter])
+      place(bottom + right, dx: -1.5mm, dy: -1.5mm, plate[
+        #mark("", true, radius: 1.2mm) #data.text.shelter
+        #if page.has_other_hazards [#h(2mm) #mark("", false, radius: 1.1mm) #data.text.other_hazards]
+      ])
     }),
     shaking-table,
   ),
@@ -210,8 +219,8 @@
       columns: (1fr, auto), align: horizon,
       fitted(200mm, 10.5mm, 25pt, bold(data.title, ink: navy)),
       if data.notice != "" {
-        box(fill: rgb("#fff0c2"), stroke: 1.2pt + rgb("#b00020"), inset: (x: 2mm, top: 1.4mm),
-          fitted(106mm, 6.6mm, 13pt, align(center, bold(data.notice, ink: rgb("#b00020")))))
+        box(fill: rgb("#fff0c2"), stroke: 1.2pt + red, inset: (x: 2mm, top: 1.4mm),
+          fitted(106mm, 6.6mm, 13pt, align(center, bold(data.notice, ink: red))))
       },
     ),
     fitted(314mm, 6mm, 11pt, data.subject),

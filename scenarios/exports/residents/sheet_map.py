@@ -18,6 +18,7 @@ from scenarios.exports.residents.shelters import Shelter
 from scenarios.exports.residents.themes import DOTTED, STRIPED, UNKNOWN, Level
 
 SEA, OTHER_LAND, SHELTER_GREEN = "#e6f0f7", "#f1f1ef", "#00693e"
+OTHER_HAZARDS_GREY = "#555555"  # and square, for a site that is not designated for earthquakes
 DISC_RADIUS_MM = 2.2
 _DOT_RADIUS_MM = 0.55
 _EDGE_MM = 9  # the north arrow and the scale bar stand here, so no shelter's number may
@@ -142,6 +143,15 @@ def number_positions(points_mm: Floats, width_mm: float, height_mm: float) -> Fl
     return discs
 
 
+def _mark(shelter: Shelter, x: float, y: float, radius_mm: float) -> str:
+    rim = f'stroke="#fff" stroke-width="{min(radius_mm / 4.5, 0.25):.2f}"'
+    if not shelter.only_for:
+        return f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{radius_mm}" fill="{SHELTER_GREEN}" {rim}/>'
+    half = 0.85 * radius_mm
+    square = f"M{x - half:.2f} {y - half:.2f}H{x + half:.2f}V{y + half:.2f}H{x - half:.2f}Z"
+    return f'<path d="{square}" fill="{OTHER_HAZARDS_GREY}" {rim}/>'
+
+
 class SheetMap:
     """A place among its neighbours, in one frame. It can be drawn with any theme."""
 
@@ -225,14 +235,10 @@ class SheetMap:
             for ink, mm in (("#fff", 0.6), (SHELTER_GREEN, 0.25))
             for (x, y), (to_x, to_y) in zip(points, discs, strict=False)
         ]
-        for centres, radius_mm, rim_mm in (
-            (points, _DOT_RADIUS_MM, 0.12),
-            (discs, DISC_RADIUS_MM, 0.25),
-        ):
+        for centres, radius_mm in ((points, _DOT_RADIUS_MM), (discs, DISC_RADIUS_MM)):
             marks += (
-                f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{radius_mm}" fill="{SHELTER_GREEN}" '
-                f'stroke="#fff" stroke-width="{rim_mm}"/>'
-                for x, y in centres
+                _mark(shelter, *centre, radius_mm)
+                for shelter, centre in zip(shelters, centres.tolist(), strict=False)
             )
         shapes = self._background, *self._colours(patch, theme, levels), *self._borders(), *marks
         return {

@@ -10,9 +10,12 @@ from math import ceil, cos, radians
 
 import numpy as np
 import shapely
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from engine.mesh import Box
 from ground.geometry import to_shapely
+from ground.labels import HAZARD_LABELS
 from ground.models import GroundModel, Municipality
 from scenarios.consequences.exposure import facilities_for
 from scenarios.exports.residents.places import Place
@@ -27,6 +30,17 @@ class Shelter:
     address: str
     lat_deg: float
     lon_deg: float
+    only_for: str = ""  # as a Facility's
+
+
+def designation(only_for: str) -> str:
+    """What to tell residents of a site that is not designated for earthquakes."""
+    if not only_for:
+        return ""
+    hazards = pgettext("between hazards", ", ").join(
+        str(HAZARD_LABELS[name]) for name in only_for.split()
+    )
+    return _("Only for %(hazards)s") % {"hazards": hazards}
 
 
 def shelters_in(
@@ -37,9 +51,11 @@ def shelters_in(
     box = Box(west - _NEAR_DEG, south - _NEAR_DEG, east + _NEAR_DEG, north + _NEAR_DEG)
     listed = facilities_for(GroundModel(is_sample=on_sample_ground), box).filter(kind="shelter")
     once: dict[tuple[object, ...], Shelter] = {}
-    for name, address, *position in listed.values_list("name", "address", "lat_deg", "lon_deg"):
-        rough = (round(degrees, _SAME_PLACE_DECIMALS) for degrees in position)
-        once.setdefault((name, *rough), Shelter(name, address, *position))
+    rows = listed.values_list("name", "address", "lat_deg", "lon_deg", "only_for")
+    # Of two lists, the one that lets it serve after an earthquake decides.
+    for each in (Shelter(*row) for row in rows.order_by("only_for", "pk")):
+        rough = (round(degrees, _SAME_PLACE_DECIMALS) for degrees in (each.lat_deg, each.lon_deg))
+        once.setdefault((each.name, *rough), each)
     if not once:
         return []
     shelters = sorted(once.values(), key=lambda shelter: (-shelter.lat_deg, shelter.lon_deg))

@@ -22,9 +22,10 @@ from engine.mesh import BLOCKS_PER_DEG_LAT, BLOCKS_PER_DEG_LON, WEST_LON_DEG, bl
 from ground.maps.base import gsi_base_map
 from scenarios.exports.residents import publication as words
 from scenarios.exports.residents.levels import Block, LevelMap
-from scenarios.exports.residents.places import land_beyond
+from scenarios.exports.residents.places import Place, land_beyond, land_masses
 from scenarios.exports.residents.publication import Publication
-from scenarios.exports.residents.sheet_map import OTHER_LAND, SHELTER_GREEN
+from scenarios.exports.residents.sheet_map import OTHER_HAZARDS_GREY, OTHER_LAND, SHELTER_GREEN
+from scenarios.exports.residents.shelters import designation
 from scenarios.exports.residents.themes import UNKNOWN, themes
 
 # By language: its page, and its name for itself.
@@ -80,13 +81,18 @@ def _geography(publication: Publication) -> dict[str, Any]:
                 "rings": _rings(each.outline),
                 "label": [round(each.label_point.y, 4), round(each.label_point.x, 4)],
                 "shelters": [
-                    [s.name, s.address, round(s.lat_deg, 6), round(s.lon_deg, 6)]
+                    [s.name, s.address, round(s.lat_deg, 6), round(s.lon_deg, 6), s.only_for]
                     for s in publication.shelters(each)
                 ],
             }
             for each in sorted(publication.municipalities, key=lambda each: -each.outline.area)
         ],
     }
+
+
+def _main_bounds(*places: Place) -> list[list[float]]:
+    """The corners that the map opens on. Remote islands would shrink the rest to a dot."""
+    return np.reshape(land_masses(*places)[0].bounds, (2, 2))[:, ::-1].round(4).tolist()
 
 
 def _script(name: str, data: object) -> str:
@@ -135,6 +141,11 @@ def _earthquakes(publication: Publication) -> list[dict[str, Any]]:
 def _page(publication: Publication, version: str) -> str:
     """The page in the active language."""
     language = translation.get_language()
+    designations = {
+        shelter.only_for
+        for place in publication.municipalities
+        for shelter in publication.shelters(place)
+    }
     config = {
         "version": version,
         "mesh": {
@@ -143,8 +154,14 @@ def _page(publication: Publication, version: str) -> str:
             "blocksPerDegLon": BLOCKS_PER_DEG_LON,
             "westDeg": WEST_LON_DEG,
         },
+        "bounds": _main_bounds(*publication.municipalities),
         "stepsPerDeg": _STEPS_PER_DEG,
-        "colours": {"land": OTHER_LAND, "shelter": SHELTER_GREEN},
+        "colours": {
+            "land": OTHER_LAND,
+            "shelter": SHELTER_GREEN,
+            "otherHazards": OTHER_HAZARDS_GREY,
+        },
+        "designations": {each: designation(each) for each in sorted(designations)},
         "themes": [theme.to_json() for theme in themes()],
         "earthquakes": _earthquakes(publication),
         "places": [
@@ -152,7 +169,7 @@ def _page(publication: Publication, version: str) -> str:
                 "code": each.code,
                 "name": each.name,
                 "municipalities": [own.code for own in each.municipalities],
-                "bounds": np.round(each.land_masses()[0].bounds, 4).tolist(),
+                "bounds": _main_bounds(each),
             }
             for each in publication.places
         ],

@@ -26,7 +26,9 @@ const municipalities = window.hazardData.places.municipalities.map((each) => ({
   name: places.get(each.code).name,
   label: each.label,
   rings: each.rings.map(ringOf),
-  shelters: each.shelters.map(([name, address, lat, lng]) => ({ name, address, at: L.latLng(lat, lng) })),
+  shelters: each.shelters.map(([name, address, lat, lng, onlyFor]) => ({
+    name, address, at: L.latLng(lat, lng), designation: config.designations[onlyFor],
+  })),
 }));
 const allShelters = municipalities.flatMap((each) => each.shelters);
 
@@ -44,12 +46,8 @@ function isInside({ lat, lng }, rings) {
 
 const municipalityAt = (position) => municipalities.find((each) => isInside(position, each.rings));
 
-function boundsOf(somePlaces) {
-  return L.latLngBounds(somePlaces.flatMap(({ bounds: [west, south, east, north] }) => [[south, west], [north, east]]));
-}
-
 const map = L.map("map", { zoomControl: false, zoomSnap: 0.25, minZoom: 4, maxZoom: 17, fadeAnimation: false });
-map.fitBounds(boundsOf(config.places));
+map.fitBounds(config.bounds);
 map.attributionControl.setPrefix("Leaflet");
 L.control.zoom({ zoomInTitle: config.text.zoomIn, zoomOutTitle: config.text.zoomOut }).addTo(map);
 L.control.scale({ imperial: false }).addTo(map);
@@ -69,7 +67,6 @@ for (const each of municipalities) {
 }
 const cellLayer = new CellLayer({ pane: "cells" }).addTo(map);
 
-// It multiplies the colours beneath it (see page.css), so that they still match the legend.
 const gsiLink = Object.assign(element("a", "", config.text.gsi), {
   href: config.gsiCredits.listUrl, target: "_blank", rel: "noopener",
 });
@@ -117,7 +114,8 @@ function drawShelters() {
   const style = { radius: isClose ? 6 : 3, color: "#fff", weight: isClose ? 2 : 1, fillOpacity: 1 };
   for (const each of municipalities.filter(({ code }) => isClose || chosenCodes.includes(code))) {
     for (const shelter of each.shelters.filter(({ at }) => view.contains(at))) {
-      const options = { ...style, fillColor: config.colours.shelter, renderer: lines, interactive: isClose };
+      const fillColor = shelter.designation ? config.colours.otherHazards : config.colours.shelter;
+      const options = { ...style, fillColor, renderer: lines, interactive: isClose };
       L.circleMarker(shelter.at, { ...options, bubblingMouseEvents: false })
         .on("click", () => map.fire("shelter", { shelter }))
         .addTo(shelterDots);
@@ -129,7 +127,7 @@ function drawShelters() {
 function goTo(place) {
   chosenCodes = place ? place.municipalities : [];
   for (const { code, border } of municipalities) border.setStyle({ weight: chosenCodes.includes(code) ? 2.5 : 0.6 });
-  map.fitBounds(boundsOf(place ? [place] : config.places), { animate: false, padding: [8, 8] });
+  map.fitBounds((place || config).bounds, { animate: false, padding: [8, 8] });
   drawShelters();
 }
 

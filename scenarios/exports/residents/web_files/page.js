@@ -23,6 +23,9 @@ function button(onClick, ...children) {
   return Object.assign(element("button", "", ...children), { type: "button", onclick: onClick });
 }
 
+// For a site that is not designated for earthquakes.
+const designationOf = (shelter) => (shelter?.designation ? [element("small", "designation", shelter.designation)] : []);
+
 function shelterItem(shelter, ...more) {
   const visit = () => {
     map.setView(shelter.at, 15, { animate: false });
@@ -30,7 +33,7 @@ function shelterItem(shelter, ...more) {
     read({ at: shelter.at, shelter });
   };
   const address = shelter.address ? [element("small", "", shelter.address)] : [];
-  return element("li", "", button(visit, element("span", "", shelter.name, ...address), ...more));
+  return element("li", "", button(visit, element("span", "", shelter.name, ...designationOf(shelter), ...address), ...more));
 }
 
 function nearestShelters({ at, shelter: here }) {
@@ -50,8 +53,8 @@ function read(wanted) {
   const municipality = municipalityAt(spot.at);
   const title = spot.shelter?.name || municipality?.name || config.text.thisPlace;
   const found = config.themes.map((_, theme) => cells.at(theme, spot.at));
-  const brief = element("div", "brief", element("strong", "", title));
-  const full = [element("h2", "", title)];
+  const brief = element("div", "brief", element("strong", "", title), ...designationOf(spot.shelter));
+  const full = [element("h2", "", title), ...designationOf(spot.shelter)];
   if (spot.shelter?.address) full.push(element("p", "", spot.shelter.address));
   if (!municipality && found[SHAKING].level === UNKNOWN) {
     brief.append(element("p", "", config.text.outside));
