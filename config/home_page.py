@@ -46,9 +46,9 @@ def _steps(setup: SettingUp) -> list[Step]:
     study = _study_in_hand(setup.office)
     edition = study.standing_edition() if study else None
     results_url = edition.get_absolute_url() if edition else ""
-    # The sample's study can be looked at, but it doesn't stand for the office's own.
+    # A study on the sample's data can be looked at, but it doesn't stand for the office's own.
     is_on_sample = bool(edition and edition.runs.filter(uses_sample=True).exists())
-    counts = setup.office.is_set and (setup.uses_sample or not is_on_sample)
+    is_own = setup.office.is_set and not is_on_sample
     return [
         Step(
             _("Set up"),
@@ -61,7 +61,7 @@ def _steps(setup: SettingUp) -> list[Step]:
         Step(
             _("Choose earthquakes"),
             _("Compare the faults nearby, and make a study of some."),
-            bool(study and counts),
+            bool(study and is_own),
             _("Choose earthquakes on the map"),
             reverse("admin:scenarios_fault_choose") if setup.can_compute else "",
             "scenarios.view_fault",
@@ -69,21 +69,21 @@ def _steps(setup: SettingUp) -> list[Step]:
         Step(
             _("Compute the study"),
             _("Read the earthquakes side by side, and each municipality's worst."),
-            bool(edition and counts),
+            bool(edition and is_own),
             _("Open the study"),
             study.get_absolute_url() if study else "",
         ),
         Step(
             _("Make the report"),
             _("For the committee: a PDF, a Word file to edit, and a workbook."),
-            counts and _has_made(edition, _REPORTS),
+            is_own and _has_made(edition, _REPORTS),
             _("Go to the report"),
             results_url,
         ),
         Step(
             _("Tell the residents"),
             _("An A3 sheet for each municipality, and a map for your web site."),
-            counts and _has_made(edition, _RESIDENTS_MAPS),
+            is_own and _has_made(edition, _RESIDENTS_MAPS),
             _("Go to the residents' maps"),
             results_url,
         ),

@@ -43,8 +43,8 @@ def check_boundaries(office: Office) -> None:
     if codes_without_boundaries(office.area_codes):
         raise Refusal(
             _(
-                "The office's area, %(area)s, has no boundaries yet, and the sample's data do not "
-                "cover it. The home page lists the files to import.",
+                "The office's area, %(area)s, has no boundaries yet. The home page lists the "
+                "files to import; the sample covers only Hyogo, Kyoto and Shiga.",
                 area=office.area_name,
             )
         )

@@ -17,6 +17,7 @@ from imports.registry import Label
 
 # The option of an import that stores at once if it only adds, and otherwise ends as a check.
 ONLY_ADDS = "only_adds"
+_BLANKS: tuple[object, ...] = (None, "", [], {})
 _NAMES_SHOWN = 10
 _NAMES_OF_REMOVED = 200  # these are what the user must look at
 
@@ -78,13 +79,23 @@ class Effects:
                 listed.append(entry)
         return listed
 
-    def overwrites(self, changes: list[dict[str, Any]]) -> bool:
-        """Whether these `changes` alter or remove anything but the sample's rows."""
+    def overwrites(self) -> bool:
+        """Whether the import has replaced or removed anything that the office had stored.
+
+        Filling in a blank does not count, and nor does removing the sample's rows.
+        """
         own = Change.objects.filter(pk__gt=self.last_change, changed_by=self.actor)
-        samples = own.filter(action="delete", before__is_sample=True).count()
-        return (
-            sum(each["changed"]["count"] + each["removed"]["count"] for each in changes) > samples
-        )
+        fields = ("subject_table", "subject_id", "table", "action", "before")
+        last_ids = {model._meta.db_table: pk for model, pk in self.last_ids.items()}
+        added = set()
+        for table, pk, part, action, before in own.order_by("pk").values_list(*fields):
+            if action == "insert" and part == table:
+                added.add((table, pk))
+            is_new = (table, pk) in added or pk > last_ids.get(table, pk)
+            fills_blanks = action == "update" and all(old in _BLANKS for old in before.values())
+            if not (is_new or fills_blanks or (action == "delete" and before.get("is_sample"))):
+                return True
+        return False
 
 
 def removals(changes: list[dict[str, Any]]) -> dict[str, Any]:

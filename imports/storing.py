@@ -116,8 +116,9 @@ def save(parts: Parts) -> bool:
     """Store what was read and finish the job. False if it must be read again, without some rows."""
     job = parts.job
     with transaction.atomic():
-        with connection.cursor() as cursor:  # imports are saved one after another
-            cursor.execute("SELECT pg_advisory_xact_lock(hashtext('yuremap import'))")
+        if not all(part.kind.is_urgent for part in parts.parts):
+            with connection.cursor() as cursor:  # other imports are saved one after another
+                cursor.execute("SELECT pg_advisory_xact_lock(hashtext('yuremap import'))")
         watched, imports = effects.Effects(actor(job)), list[Import]()
         try:
             with transaction.atomic():
@@ -126,7 +127,7 @@ def save(parts: Parts) -> bool:
                 changes = watched.changes()
                 _check_against_preview(job, changes)
                 if job.options.get(effects.ONLY_ADDS) and not job.options.get("preview"):
-                    job.dry_run = job.dry_run or watched.overwrites(changes)
+                    job.dry_run = job.dry_run or watched.overwrites()
                 outcome = _outcome(parts, imports, changes)
                 # A check does everything that an import does, and then takes it back.
                 transaction.set_rollback(job.dry_run)

@@ -45,7 +45,7 @@ def _mesh_json(mesh: int, needs: list[Need]) -> dict[str, Any]:
         "code": mesh,
         "extent": astuple(first_mesh_box(mesh)),
         "colour": _COLOURS[state],
-        "label": _("Lacks: %(kinds)s") % {"kinds": ", ".join(lacking)} if lacking else "✓",
+        "label": _("Lacks: %(kinds)s") % {"kinds": " / ".join(lacking)} if lacking else "✓",
         "rows": [(names[kind], STATE_LABELS[state]) for kind, state in states.items()],
     }
 

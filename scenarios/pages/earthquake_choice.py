@@ -14,6 +14,7 @@ from ground.geometry import to_shapely
 from ground.maps.base import geojson
 from ground.maps.scales import INTENSITY
 from ground.office_area import outlines_url, view_of
+from imports.formats.faults.activity import MAXIMUM
 from scenarios.faults import probabilities
 from scenarios.faults.distances import distances_km, with_versions
 from scenarios.models import Fault
@@ -23,6 +24,7 @@ REACHES_KM = (30, 50, 100, 200, 300)
 USUAL_REACH_KM = 100
 # A great earthquake shakes hard much further off, so it is listed from further off too.
 GREAT_MW, GREAT_REACH_FACTOR = 8.0, 3
+_WIDE_MW = 8.5  # no fault on land is so large
 _OUTLINE_TOLERANCE_DEG = 0.005
 _MARGIN_DEG = 0.25  # around the area, at first
 _WEAKEST_IN_LEGEND = CLASSES.index("3")
@@ -49,11 +51,16 @@ class Candidate:
         if not (self.fault and (known := probabilities.probabilities_of(self.fault))):
             return None
         shown = known[0]
-        note = _("this segment alone") if shown.get("alone") else ""
+        notes = {
+            _("the whole trough"): shown.get("group"),
+            _("this segment alone"): shown.get("alone"),
+            _("maximum case"): shown["case"] == MAXIMUM,
+            _("entered by the office"): shown["case"] == probabilities.ENTERED,
+        }
         return {
             "value": shown["probability_30y"],
             "percent": probabilities.percentage(shown),
-            "note": _("the whole trough") if shown.get("group") else note,
+            "notes": [note for note, applies in notes.items() if applies],
             "basis": probabilities.basis(shown),
             "in_full": probabilities.describe(shown),
         }
@@ -87,7 +94,7 @@ def _shape(candidate: Candidate, fault: Fault) -> dict[str, Any]:
         "outline": geojson(shapely.simplify(footprint, _OUTLINE_TOLERANCE_DEG)),
         "colour": INTENSITY.colour(candidate.effect.intensity_max),
         # These lie under whole prefectures, and would hide the other faults.
-        "isWide": fault.shape == Fault.Shape.POINT_SET or fault.mw >= 8.5,
+        "isWide": fault.shape == Fault.Shape.POINT_SET or fault.mw >= _WIDE_MW,
     }
 
 

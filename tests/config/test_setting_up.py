@@ -93,6 +93,16 @@ def test_a_drop_that_would_replace_data_stores_nothing_until_it_is_agreed(staff)
     assert [fault.mw for fault in Fault.objects.all()] == [7.2, 7.0]
 
 
+def test_a_drop_that_only_fills_blanks_is_stored_but_one_that_adds_a_plane_is_not(staff):
+    load("faults", made_up_faults.SHAPES)
+    load("faults", made_up.FAULT)
+    load("stations", "code,name,lat,lon\n5360000,西町役場,35.017,135.017\n")
+    more = {"P-Y2030-PRM-ACT_AVR_LND_A98F_EN.csv", "code_p.dat"}
+    assert "The import is complete." in drop(staff, {name: EVERYTHING[name] for name in more}).text
+    longer = made_up.FAULT + "T1,試験断層,7.0,crustal,35.17,135.0,2,0,90,10,16\n"
+    assert "Nothing is stored yet" in drop(staff, {"faults.csv": longer}).text
+
+
 def test_the_samples_boundaries_are_replaced_unasked_and_serve_no_other_prefecture(staff):
     load_world()
     Municipality.objects.update(is_sample=True)

@@ -7,8 +7,10 @@ from dataclasses import astuple
 import pytest
 import shapely
 from django.core.management import CommandError, call_command
+from hypothesis import given, strategies
 
-from ground.first_meshes import first_mesh_box, first_meshes_of
+from engine.mesh import MESHES
+from ground.first_meshes import first_mesh_box, first_mesh_of_block, first_meshes_of
 from ground.models import Office
 from ground.office_area import first_view, view_of
 from ground.prefectures import PREFECTURE_CODES
@@ -36,6 +38,15 @@ ISLANDS = {
 @pytest.mark.parametrize(("prefecture", "lat_deg", "lon_deg"), ISLANDS.values(), ids=ISLANDS)
 def test_a_prefectures_meshes_hold_its_remote_islands(prefecture, lat_deg, lon_deg):
     assert int(lat_deg * 1.5) * 100 + int(lon_deg) - 100 in first_meshes_of([prefecture])
+
+
+@given(strategies.floats(20, 46), strategies.floats(122, 154))
+def test_a_place_lies_in_the_box_of_its_blocks_mesh(lat_deg, lon_deg):
+    mesh = MESHES["1km"]
+    block = int(mesh.keys_at(lat_deg, lon_deg)) // mesh.block_cells
+    box = shapely.box(*astuple(first_mesh_box(first_mesh_of_block(block))))
+    assert box.distance(shapely.Point(lon_deg, lat_deg)) < 1e-8
+    assert box.area == pytest.approx(2 / 3)  # 1° by 40′, as JIS X 0410 has it
 
 
 def test_the_meshes_are_those_of_the_national_ground_and_boundaries(real_data):

@@ -1,14 +1,14 @@
 // The home page's map of what is still missing, and the place to drop the files.
 import { addLegend, addTowns, boundsOf, createMap, element, factsTable, readJson } from "../ground/map.js";
 
-const WIDTH_FOR_WORDS_PX = 85;
+const WIDTH_FOR_WORDS_PX = 95;
 const WIDTH_FOR_CODE_PX = 30;
 
 function drawMap({ meshes, townsUrl, legend }) {
   const boxes = meshes.map(({ extent }) => boundsOf(extent));
   const all = boxes.reduce((sum, box) => sum.extend(box), boundsOf(meshes[0].extent));
   const map = createMap("map", all);
-  map.fitBounds(all, { paddingBottomRight: [0, 70], animate: false }); // clear of the legend
+  map.fitBounds(all, { paddingBottomRight: [0, 105], animate: false }); // clear of the legend
   for (const [index, { code, colour, rows }] of meshes.entries()) {
     const style = { color: "#333", weight: 1, fillColor: colour, fillOpacity: 0.4, className: "first-mesh" };
     L.rectangle(boxes[index], style)

@@ -2,7 +2,7 @@
 import { addLegend, addTowns, boundsOf, createMap, element, fetchJson, readJson } from "../ground/map.js";
 
 const BENEATH = "beneath";
-const CHOSEN = "#0b3d91";
+const CHOSEN = "#00b7ff";
 const data = readJson("map-data");
 const form = document.getElementById("choice");
 const table = document.getElementById("candidates");
@@ -49,7 +49,7 @@ function addFault({ key, outline, colour, isWide }) {
     const isMarked = isChosen || isPointed;
     const weight = isWide && !isMarked ? 1.2 : 2.5;
     const opacity = isWide && !isMarked ? 0 : 1;
-    casing.setStyle({ color: isChosen ? CHOSEN : "#222", weight: weight + (isMarked ? 5 : 1.5), opacity });
+    casing.setStyle({ color: isChosen ? CHOSEN : "#222", weight: weight + (isChosen ? 8 : isPointed ? 5 : 1.5), opacity });
     const fillOpacity = isWide ? 0.12 * isMarked : isMarked ? 0.65 : 0.22;
     body.setStyle({ weight, fillOpacity, dashArray: isWide && !isMarked ? "6 4" : null });
     if (isMarked) for (const layer of [casing, body]) layer.bringToFront();
@@ -107,7 +107,7 @@ function toggle(key) {
   rowsBox.scrollTop = rows.get(key).offsetTop - rowsBox.clientHeight / 2;
 }
 
-const tooltip = L.tooltip({ direction: "top", offset: [0, -10], className: "faults-here" });
+const tooltip = L.tooltip({ direction: "auto", offset: [12, 0], className: "faults-here" });
 map.on("mousemove", ({ latlng, originalEvent }) => {
   if (originalEvent.target.closest(".leaflet-popup")) return tooltip.close();
   const { keys, isOnFault } = keysAt(originalEvent);
@@ -117,6 +117,7 @@ map.on("mousemove", ({ latlng, originalEvent }) => {
   tooltip.setLatLng(latlng).setContent(element("div", [described(pointed), more])).openOn(map);
 });
 map.on("mouseout", () => (tooltip.close(), pointAt(undefined)));
+container.addEventListener("keydown", ({ key }) => key === "Escape" && map.closePopup());
 map.on("click", ({ latlng, originalEvent }) => {
   const { keys, isOnFault } = keysAt(originalEvent);
   tooltip.close();
