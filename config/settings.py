@@ -203,3 +203,7 @@ LOGGING = {
         "waitress.queue": {"level": "ERROR"},  # a screenful of tiles always queues briefly
     },
 }
+
+# Only a worker needs the tasks, and with them the code of every job.
+PROCRASTINATE_AUTODISCOVER_MODULE_NAME = ""
+PROCRASTINATE_IMPORT_PATHS = ["imports.tasks", "stations.tasks", "scenarios.tasks"]

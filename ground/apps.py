@@ -7,8 +7,6 @@ class GroundConfig(AppConfig):
     verbose_name = _("Base data")
 
     def ready(self) -> None:
-        from ground.importers import KINDS
-        from imports.registry import register
+        from imports.registry import register_later
 
-        for kind in KINDS:
-            register(kind)
+        register_later("ground.importers.KINDS")

@@ -6,8 +6,8 @@ from django_stubs_ext import StrOrPromise
 
 from engine.damage.eras import BUILDINGS, DWELLINGS, NONWOOD, WOOD, BuildingClass
 from engine.jma import CLASSES
+from engine.site.landform import CABINET_OFFSET
 from engine.sources import EventType
-from imports.formats.landforms import CABINET_OFFSET
 
 EVENT_TYPE_LABELS = {
     EventType.CRUSTAL.value: _("Crustal"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import shapely
 from django.dispatch import Signal
@@ -10,8 +11,11 @@ from ground import rough_land
 from ground.geometry import to_django, to_shapely
 from ground.models import Municipality
 from ground.prefectures import city_code
-from imports.formats.boundaries import MunicipalityRecord
 from imports.models import Import
+
+if TYPE_CHECKING:  # every command loads this module, and few need the reader
+    from imports.formats.boundaries import MunicipalityRecord
+
 
 # Sent inside the transaction that imports boundaries.
 municipalities_stored = Signal()
@@ -50,7 +54,7 @@ def _set_boundary(town: Municipality, boundary: shapely.MultiPolygon) -> None:
     town.label_point = to_django(shapely.Point(middle.coords[0]))
 
 
-def _absorbed(records: Sequence[MunicipalityRecord]) -> list[Municipality]:
+def _absorbed(records: Sequence["MunicipalityRecord"]) -> list[Municipality]:
     """Stored municipalities, absent from the records, whose land the records mostly cover."""
     tree = shapely.STRtree([record.boundary for record in records])
     others = Municipality.objects.exclude(code__in=[record.code for record in records])
@@ -66,7 +70,7 @@ def _absorbed(records: Sequence[MunicipalityRecord]) -> list[Municipality]:
     return absorbed
 
 
-def store_municipalities(records: Sequence[MunicipalityRecord], origin: Import | None) -> Changes:
+def store_municipalities(records: Sequence["MunicipalityRecord"], origin: Import | None) -> Changes:
     """With no origin, they are the sample's."""
     changes = Changes()
     for prefecture in {record.code[:2] for record in records} if origin else ():

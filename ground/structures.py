@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import zip_longest
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from django.utils import timezone
@@ -18,13 +18,16 @@ from engine.waves.materials import Materials
 from engine.waves.structure import Structure
 from ground.geometry import box_polygon
 from ground.models import DepthBlock, VelocityLayer, VelocityModel
-from imports.formats.structure import StructureRecord
+
+if TYPE_CHECKING:  # every command loads this module, and few need the reader
+    from imports.formats.structure import StructureRecord
+
 
 _TABLE = [DepthBlock._meta.db_table]
 _MARGIN_DEG = 0.05
 
 
-def store_structure(model: VelocityModel, record: StructureRecord) -> None:
+def store_structure(model: VelocityModel, record: "StructureRecord") -> None:
     """Make a new or existing model what the record says."""
     tops = record.tops
     model.mesh, model.cells = (tops.mesh.name, len(tops.keys)) if tops else ("", 0)

@@ -9,7 +9,6 @@ from typing import IO, Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.dispatch import Signal
 
 from core import jobs
 from core.history import acting_as
@@ -21,9 +20,7 @@ from imports.formats.files import InputFile, too_large
 from imports.formats.reading import InputRefused
 from imports.models import Import, ImportedFile
 from imports.parts import Parts
-
-# Sent once an import has committed, with the names of its `kinds`. A receiver's failure is logged.
-data_imported = Signal()
+from imports.signals import data_imported
 
 
 @transaction.atomic

@@ -1,8 +1,9 @@
 from pathlib import PurePosixPath
-from typing import Any, ClassVar
+from typing import Any
 
 from django.contrib import admin
 from django.db import models
+from django.utils.functional import classproperty
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -43,8 +44,6 @@ class Import(Job):
     """One reading of some files, with the options that it had and the report that it made."""
 
     TASK = "import"
-    KIND_LABELS: ClassVar[dict[str, StrOrPromise]] = {}  # filled by imports.registry.register
-    URGENT_KINDS: ClassVar[set[str]] = set()  # likewise
 
     kind = models.CharField(_("kind of data"), max_length=30)
     options = models.JSONField(default=dict)
@@ -66,14 +65,26 @@ class Import(Job):
     def __str__(self) -> str:
         return f"#{self.pk} {self.kind_label()}"
 
+    @classproperty
+    def KIND_LABELS(cls) -> dict[str, StrOrPromise]:
+        from imports.registry import choices  # which imports this module
+
+        return {name: kind.label for name, kind in choices().items()}
+
+    @property
+    def is_urgent(self) -> bool:
+        from imports.registry import KINDS
+
+        return self.kind in KINDS and KINDS[self.kind].is_urgent
+
     @property
     def queue(self) -> str:
-        return self.URGENT if self.kind in self.URGENT_KINDS else self.SHORT
+        return self.URGENT if self.is_urgent else self.SHORT
 
     def note_interruption(self) -> dict[str, Any] | None:
         """Nobody may be there to start an urgent import again, so it is queued again by itself."""
         count = self.report.get("interruptions", 0) + 1
-        if self.kind not in self.URGENT_KINDS or count > _MOST_INTERRUPTIONS:
+        if not self.is_urgent or count > _MOST_INTERRUPTIONS:
             return None
         return {"report": {"interruptions": count}}
 

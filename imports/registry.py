@@ -1,5 +1,7 @@
 """The kinds of data that can be imported. Each app registers its own as it starts."""
 
+import threading
+from collections import UserDict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +9,7 @@ from typing import Any
 from django import forms
 from django.db.models import Model
 from django.urls import reverse
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -114,16 +117,36 @@ class AnyKind:
 
 ANY_KIND = AnyKind()
 AUTO = ANY_KIND.name
-Import.KIND_LABELS[AUTO] = ANY_KIND.label
 
-KINDS: dict[str, Kind] = {}
+
+class _Kinds(UserDict[str, Kind]):
+    """The kinds by name. Loading every reader would slow each command, so that waits for a use."""
+
+    def __init__(self) -> None:
+        self.unloaded: list[str] = []
+        self.loaded: dict[str, Kind] = {}
+        self._lock = threading.RLock()
+
+    @property
+    def data(self) -> dict[str, Kind]:  # type: ignore[override]
+        with self._lock:
+            while self.unloaded:
+                declared = import_string(self.unloaded.pop(0))
+                for kind in [declared] if isinstance(declared, Kind) else declared:
+                    register(kind)
+        return self.loaded
+
+
+KINDS = _Kinds()
+
+
+def register_later(*paths: str) -> None:
+    """Register each Kind, or tuple of them, by its dotted path. It is imported when wanted."""
+    KINDS.unloaded.extend(paths)
 
 
 def register(kind: Kind) -> None:
-    KINDS[kind.name] = kind
-    Import.KIND_LABELS[kind.name] = kind.label
-    if kind.is_urgent:
-        Import.URGENT_KINDS.add(kind.name)
+    KINDS.loaded[kind.name] = kind
 
 
 def in_order() -> list[Kind]:

@@ -9,14 +9,11 @@ class ScenariosConfig(AppConfig):
     verbose_name = _("Shaking estimates")
 
     def ready(self) -> None:
-        from imports.registry import register
+        from imports.registry import register_later
         from scenarios.consequences import registry as consequences
-        from scenarios.importers import FAULTS
-        from scenarios.shaking.importer import SHAKING
 
         import_module("scenarios.runs.land_ahead")  # it listens for imports of ground
-        register(FAULTS)
-        register(SHAKING)
+        register_later("scenarios.importers.FAULTS", "scenarios.shaking.importer.SHAKING")
         consequences.load_all()
         import_module("scenarios.first_hour.asking")  # it listens for telegrams
         import_module("scenarios.shaking.station_values")  # it listens for new observations

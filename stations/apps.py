@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 
@@ -8,11 +10,9 @@ class StationsConfig(AppConfig):
 
     def ready(self) -> None:
         from ground.editions import SURVEY_SOURCES
-        from imports.registry import register
-        from stations.importers import KINDS
+        from imports.registry import register_later
         from stations.surveys.adoption import adopted_sites
-        from stations.telegrams.importer import TELEGRAMS
 
         SURVEY_SOURCES.append(adopted_sites)
-        for kind in (*KINDS, TELEGRAMS):
-            register(kind)
+        register_later("stations.importers.KINDS", "stations.telegrams.importer.TELEGRAMS")
+        import_module("stations.telegrams.events")  # it listens for stations and observations

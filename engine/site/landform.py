@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from math import inf, log10
 
+CABINET_OFFSET = 100  # the Cabinet Office's classes are stored above this, apart from J-SHIS's
+
 # log AVS30 = a + b log Ev + c log Sp + d log Dm, by J-SHIS's JCODE. Kyoto's report numbers its last
 # two rows 18 and 19, but their names are those of JCODE 19 and 20.
 MATSUOKA = {

@@ -16,7 +16,7 @@ from engine.mesh import MESHES
 from ground.geometry import box_polygon
 from ground.models import BuildingStock, CountBlock, Counts
 from ground.models.exposure import delete_count_blocks
-from imports.formats.exposure.buildings import CELL, Stock
+from imports.formats.exposure.stock.record import CELL, Stock
 
 Block = tuple[int, Ints, Floats]  # its code, its cells' places, and a row for each kind of amount
 

@@ -19,8 +19,7 @@ from ground.exposure.counts import Block, all_cells, count_blocks
 from ground.exposure.in_towns import NO_CELL, cells_for
 from ground.models import BuildingStock, Counts, GroundModel, Population
 from ground.prefectures import city_code
-from imports.formats.exposure.buildings import CELL, DISTRICT
-from imports.formats.exposure.stock.districts import COARSE_MESH, FINE_MESH
+from imports.formats.exposure.stock.record import CELL, COARSE_MESH, DISTRICT, FINE_MESH
 
 _MARGIN_DEG = 0.05  # a town's cape or island may reach past its last cell
 

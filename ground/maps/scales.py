@@ -8,8 +8,8 @@ from django_stubs_ext import StrOrPromise
 from core.scales import NO_DATA, Scale, stepped
 from engine.jma import class_index
 from engine.mesh import Mesh
+from engine.site.landform import CABINET_OFFSET
 from ground.labels import CLASS_LABELS
-from imports.formats.landforms import CABINET_OFFSET
 
 _REDS = "#fffaf0 #fee8b6 #fdc171 #f98f45 #e5542b #b31f1b #670b12"
 

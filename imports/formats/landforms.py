@@ -8,6 +8,7 @@ from math import nan, radians, tan
 from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.site import landform
+from engine.site.landform import CABINET_OFFSET as CABINET_OFFSET
 from imports.formats import values
 from imports.formats.cell_rows import MESH_CODE, CellRows
 from imports.formats.files import InputFile
@@ -18,7 +19,6 @@ from imports.formats.table import Column, Layout, Record, Table
 
 MATSUOKA, CABINET, CABINET_LOWERED = "matsuoka", "cabinet-office", "cabinet-office-minus-sigma"
 ESTIMATES = (MATSUOKA, CABINET, CABINET_LOWERED)
-CABINET_OFFSET = 100  # its classes are stored above this, apart from J-SHIS's
 _CABINET_HEADINGS = ("内閣府地形コード", "cabinet_code", "cabinet_class")
 _AGES = {"p": "p", "pretertiary": "p", "先第三系": "p", "t": "t", "tertiary": "t", "第三系": "t"}
 

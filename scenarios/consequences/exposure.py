@@ -20,7 +20,7 @@ from ground.areas import AreaCells
 from ground.exposure.counts import add_people, store_stock
 from ground.exposure.on_cells import Placed, Target, place
 from ground.models import LONG_AGO, BuildingStock, Counts, Facility, GroundModel, Population
-from imports.formats.exposure.buildings import CELL, Stock
+from imports.formats.exposure.stock.record import CELL, Stock
 from scenarios.models import Run, Scenario
 from scenarios.results.origins import files_of
 from scenarios.snapshot import FrozenDamage

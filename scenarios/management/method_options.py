@@ -21,7 +21,6 @@ from engine.method import (
 from ground.models import GroundModel
 from imports.fields import named
 from imports.formats import values
-from scenarios.comparison.archive import left_out_texts, parse_earthquakes
 from scenarios.models import FittedAmplification
 from scenarios.models.learned import ArchiveJob, LearnedCalibration
 
@@ -85,6 +84,8 @@ def add_archive_options(parser: ArgumentParser) -> None:
 
 def archive_fields(options: dict[str, Any]) -> dict[str, Any]:
     """The fields of an ArchiveJob that a command starts."""
+    from scenarios.comparison.archive import parse_earthquakes  # run_scenario does without it
+
     codes = options["earthquakes"]
     return {
         "earthquakes": [] if codes is None else parse_earthquakes(codes),
@@ -96,6 +97,8 @@ def archive_fields(options: dict[str, Any]) -> dict[str, Any]:
 
 def report_of(job: ArchiveJob, perform: Callable[[Any, Callable[[float], None]], None]) -> str:
     """Do a new job here and now, and return its report as JSON."""
+    from scenarios.comparison.archive import left_out_texts
+
     try:
         job.clean()
     except ValidationError as error:

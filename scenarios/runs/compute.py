@@ -16,6 +16,7 @@ from engine.method import Method
 from engine.shaking import compute_shaking
 from engine.sources import EventType, Plane, Source
 from ground.geometry import box_polygon
+from imports import registry as import_kinds
 from scenarios.consequences.base import Consequence
 from scenarios.models import Run
 from scenarios.results import write
@@ -106,9 +107,10 @@ def perform_run(run: Run, echo: Callable[[float], None] | None = None) -> None:
 
 
 def warm_up() -> None:
-    """Load what a run loads lazily, so that a worker's first run is as quick as the rest."""
+    """Load what is loaded lazily, so that a worker's first run is as quick as the rest."""
     for name in ("scenarios.results.read", "scipy.special"):
         import_module(name)
+    import_kinds.in_order()  # a telegram must not wait for the readers
     planes = (Plane(35, 135, 1, 0, 90, 10, 10),)
     site = np.array([35.0]), np.array([135.0]), np.array([400.0])
     compute_shaking(Source(7, EventType.CRUSTAL, planes), Method(), *site)

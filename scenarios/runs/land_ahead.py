@@ -12,7 +12,7 @@ from engine.mesh import MESHES
 from ground.areas import MAX_CELLS, Area, cells_of
 from ground.cells import count_cells
 from ground.models import GroundModel, Municipality, Office
-from imports.importing import data_imported
+from imports.signals import data_imported
 from scenarios.models import Scenario
 from scenarios.results import land, write
 

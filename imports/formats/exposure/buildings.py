@@ -19,7 +19,7 @@ from imports.formats.exposure.stock.columns import (
     find_columns,
 )
 from imports.formats.exposure.stock.combine import combine
-from imports.formats.exposure.stock.districts import FINE_MESH, Districts, holds_polygons
+from imports.formats.exposure.stock.districts import Districts, holds_polygons
 from imports.formats.exposure.stock.headings import unit_of
 from imports.formats.exposure.stock.margins import count_table
 from imports.formats.exposure.stock.named_columns import ROLL_LAYOUT, STRUCTURE
@@ -29,6 +29,7 @@ from imports.formats.exposure.stock.record import (
     CELL,
     COUNT,
     DISTRICT,
+    FINE_MESH,
     MUNICIPALITY,
     POSITION,
     Occupants,

@@ -11,7 +11,6 @@ import shapely
 
 from engine.arrays import Ints
 from engine.cells import Cells
-from engine.mesh import MESHES
 from engine.messages import Message as _
 from engine.messages import Refusal
 from engine.regrid import cells_in_polygon
@@ -20,13 +19,12 @@ from imports.formats.boundaries import estat
 from imports.formats.boundaries.layer import Layer
 from imports.formats.boundaries.n03 import attribute_text, converter_to_jgd, polygons_of
 from imports.formats.exposure.stock.places import DISTRICT_CODES, DISTRICT_NAMES
-from imports.formats.exposure.stock.record import Zone, ZoneRow
+from imports.formats.exposure.stock.record import COARSE_MESH, FINE_MESH, Zone, ZoneRow
 from imports.formats.exposure.stock.years import with_digits
 from imports.formats.files import InputFile
 from imports.formats.header import key_of
 from imports.formats.reading import Finding, InputRefused, Reading
 
-FINE_MESH, COARSE_MESH = MESHES["50m"], MESHES["250m"]
 _MOST_FINE_CELLS = 600_000  # about 1,600 km². Over more, one cell stands for its 250 m cell.
 _MOST_AREA_DEG2 = 60  # all Japan has 38
 _POLYGON_SHAPES = (5, 15, 25)  # in a shapefile's header

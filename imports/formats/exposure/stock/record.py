@@ -6,6 +6,7 @@ from typing import NamedTuple
 from engine.arrays import Floats, Ints
 from engine.cells import Cells
 from engine.damage.eras import BUILDINGS, NONWOOD, WOOD
+from engine.mesh import MESHES
 from imports.formats import values
 from imports.formats.exposure.stock.years import Era
 from imports.formats.reading import Place
@@ -13,6 +14,7 @@ from imports.formats.reading import Place
 CELL, DISTRICT, MUNICIPALITY = "mesh_code", "district", "municipality_code"
 POSITION = "position"  # a tax roll's, until its buildings are put in cells
 COUNT, SHARE, PEOPLE, FLOOR_AREA = "count", "share", "people", "floor_area"  # what a column holds
+FINE_MESH, COARSE_MESH = MESHES["50m"], MESHES["250m"]
 
 Kind = tuple[str, Era]  # a structure and an era, either of which may be unknown
 
