@@ -16,19 +16,26 @@ from engine.messages import Refusal
 from imports.fields import position_in
 from imports.formats import values
 from scenarios.admin.comparison import ComparisonPages
+from scenarios.admin.residents import ResidentsSheet
 from scenarios.admin.run_actions import RunActions, finished
 from scenarios.admin.waves import WavePages
 from scenarios.admin.worst import WorstPage
 from scenarios.consequences.base import DEFAULT_RETROFIT_PERCENT
-from scenarios.exports.formats import FORMATS, file_name, table_names, table_rows
+from scenarios.exports.bundles import DOWNLOADS
+from scenarios.exports.formats import file_name, table_names, table_rows
 from scenarios.maps.layers import DEFAULT_REACH, REACHABLE
 from scenarios.maps.outlines import outlines_json
 from scenarios.maps.run_map import describe_cell, outside_area
 from scenarios.maps.tiles import run_tile
 from scenarios.models import Run
-from scenarios.pages.run import page_parts
+from scenarios.pages.input_files import files_drawn_on, recorded_files
+from scenarios.pages.municipality import municipality_parts, place_on_map
+from scenarios.pages.run import page_parts, tab_html
 from scenarios.results.quantities import quantities_of
 from scenarios.templatetags.runs import class_badge, run_badges
+
+# CSV has links of its own, and the menu's GeoTIFF comes with the style that QGIS needs.
+_NOT_IN_MENU = ("csv", "tif")
 
 
 class ShelfFilter(admin.SimpleListFilter):
@@ -76,7 +83,7 @@ def _retrofit_percent(request: HttpRequest) -> float:
 
 
 @admin.register(Run)
-class RunAdmin(ComparisonPages, RunActions, WavePages, WorstPage, JobAdmin):
+class RunAdmin(ComparisonPages, ResidentsSheet, RunActions, WavePages, WorstPage, JobAdmin):
     keeps_history = True
     actions = ("compare", "archive")
     list_per_page = 25
@@ -106,7 +113,9 @@ class RunAdmin(ComparisonPages, RunActions, WavePages, WorstPage, JobAdmin):
         return False  # runs start from scenarios
 
     def has_delete_permission(self, request: HttpRequest, obj: Run | None = None) -> bool:
-        is_kept = obj and (obj.is_unfinished or obj.adopted or obj.archived)
+        is_kept = obj and (
+            obj.is_unfinished or obj.adopted or obj.archived or hasattr(obj, "edition_entry")
+        )
         return super().has_delete_permission(request, obj) and not is_kept
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
@@ -122,10 +131,15 @@ class RunAdmin(ComparisonPages, RunActions, WavePages, WorstPage, JobAdmin):
 
     def get_urls(self) -> list[URLPattern]:
         tile = "<int:pk>/tiles/<slug:layer>/<int:zoom>/<int:x>/<int:y>.png"
+        place = "<int:pk>/municipality/<slug:code>"
         return [
             self.route(tile, self.tile_view, "tile", cacheable=True),
             self.route("<int:pk>/towns.json", self.towns_view, "towns"),
             self.route("<int:pk>/cell.json", self.cell_view, "cell"),
+            self.route("<int:pk>/tabs/<slug:name>/", self.tab_view, "tab"),
+            self.route("<int:pk>/files/", self.files_view, "files"),
+            self.route(f"{place}/", self.municipality_view, "municipality"),
+            self.route(f"{place}.json", self.place_view, "place"),
             self.route("<int:pk>/<slug:table>.csv", self.csv_view, "csv"),
             *super().get_urls(),
         ]
@@ -141,9 +155,31 @@ class RunAdmin(ComparisonPages, RunActions, WavePages, WorstPage, JobAdmin):
             job=job,
             may_start=self.may_start(request),
             may_delete=self.has_delete_permission(request, job),
-            formats=[(name, each.label) for name, each in FORMATS.items() if name != "csv"],
+            formats=[
+                (name, each.label) for name, each in DOWNLOADS.items() if name not in _NOT_IN_MENU
+            ],
             **page_parts(job, _reach(request), _retrofit_percent(request)),
         )
+
+    def tab_view(self, request: HttpRequest, pk: int, name: str) -> HttpResponse:
+        choices = _reach(request), _retrofit_percent(request)
+        return HttpResponse(tab_html(_finished_briefly(pk), name, *choices))
+
+    def files_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        run = get_object_or_404(Run, pk=pk)
+        drawn_on = files_drawn_on(run)
+        files = [(file, file in drawn_on) for file in recorded_files(run)]
+        title = _("Every file of its imports")
+        return self.page(request, "scenarios/run_files.html", title=title, job=run, files=files)
+
+    def municipality_view(self, request: HttpRequest, pk: int, code: str) -> HttpResponse:
+        run = get_object_or_404(Run.objects.brief(), pk=pk, status=Run.Status.DONE)
+        parts = municipality_parts(run, code)
+        template = "scenarios/municipality.html"
+        return self.page(request, template, title=parts["name"], job=run, code=code, **parts)
+
+    def place_view(self, request: HttpRequest, pk: int, code: str) -> HttpResponse:
+        return JsonResponse(place_on_map(_finished_briefly(pk), code))
 
     def tile_view(self, request: HttpRequest, pk: int, layer: str, **tile: int) -> HttpResponse:
         return png_response(run_tile(_finished_briefly(pk), layer, **tile))

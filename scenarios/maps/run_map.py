@@ -16,8 +16,11 @@ from engine.sources import Source
 from engine.spread import Spread
 from ground.labels import CLASS_LABELS
 from scenarios.consequences import registry
+from scenarios.maps.first_view import LAPTOP_MAPS_PX, opening_extent, opening_tiles
 from scenarios.maps.layers import DEFAULT_REACH, layers_of, reach_label, scatter_of
+from scenarios.maps.outlines import sketch_of_outlines
 from scenarios.maps.sources import frozen_shapes
+from scenarios.maps.tiles import embedded_tiles
 from scenarios.models import Run
 from scenarios.results.quantities import cell_quantities
 from scenarios.shaking.registry import kind_of
@@ -111,19 +114,28 @@ def map_data(run: Run) -> dict[str, Any]:
             {"name": name, "url": tile_url(url, run.input_checksum[:12]), **layer.scale.legend()}
         )
     shapes = [frozen_shapes(code, source) for code, source in _drawn(run)]
+    source = {
+        part: [item for shape in shapes for item in shape[part]] for part in ("areas", "topEdges")
+    }
     return {
         "extent": run.extent.extent if run.extent else None,
+        "view": opening_extent(run, source["areas"]) if run.extent else None,
         "layers": layers,
-        "source": {
-            part: [item for shape in shapes for item in shape[part]]
-            for part in ("areas", "topEdges")
-        },
+        "source": source,
         **({"points": _wave_points(run)} if run.frozen.waves else {}),
         "townsUrl": run.admin_url("towns"),
         "cellUrl": run.admin_url("cell"),
         "stamp": _("Sample data: not for planning") if run.uses_sample else "",
         "text": {"showFault": _("Show the whole fault"), "showArea": _("Show the area")},
     }
+
+
+def map_with_first_view(run: Run) -> dict[str, Any]:
+    """The same, with the tiles and outlines that a laptop shows first, so that it draws at once."""
+    data = map_data(run)
+    first, tiles = data["layers"][0], opening_tiles(data["view"], data["extent"], LAPTOP_MAPS_PX)
+    first["embedded"] = embedded_tiles(run, first["name"], tiles)
+    return data | {"sketch": sketch_of_outlines(run, data["view"])}
 
 
 def describe_cell(

@@ -1,7 +1,7 @@
 """Two finished runs, side by side."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,18 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from core.language import in_my_language
+from core.rounding import Estimate, in_table, rule_note
 from core.scales import DIVERGING, stepped
 from core.tiles import Grid, tile_url
 from engine.arrays import Floats
 from engine.jma import intensity_class, reported_intensity
+from scenarios.consequences.tables import printed
 from scenarios.maps.layers import sample_layer
 from scenarios.maps.run_map import map_data
 from scenarios.models import FaultPlane, Run
 from scenarios.pages.conditions import conditions
+from scenarios.pages.input_files import files_drawn_on
+from scenarios.pages.places import Place, places_of_run
 from scenarios.quantities import RunQuantity
 from scenarios.results.quantities import totalled_quantities
 
@@ -41,8 +45,9 @@ def _inputs(run: Run) -> dict[str, str]:
             field: Any = FaultPlane._meta.get_field(name)
             facts[f"{_('fault plane')} {number}: {field.verbose_name}"] = f"{value:.10g}"
     facts[_("Revision of the ground model")] = str(run.provenance["ground"]["revision"])
+    recorded = run.provenance["boundaries"]["files"]
     facts[_("Files of the boundaries")] = ", ".join(
-        f"{f['name']} ({f['sha256'][:8]})" for f in run.provenance["boundaries"]["files"]
+        f"{f['name']} ({f['sha256'][:8]})" for f in files_drawn_on(run) if f in recorded
     )
     facts[_("Observations used")] = str(len(run.frozen.observations))
     return facts
@@ -83,11 +88,18 @@ def _shown_total(quantity: RunQuantity | None, code: str) -> float | None:
     return quantity.shown(value) if quantity else None
 
 
+def _with_cities(run: Run, places: Sequence[Place]) -> dict[str, RunQuantity]:
+    """A run's totalled quantities by name, with totals for its designated cities too."""
+    return {
+        each.name: replace(each, totals={place.code: place.totals[each.name] for place in places})
+        for each in totalled_quantities(run)
+    }
+
+
 def _totals(first: Run, second: Run) -> dict[str, Any]:
     """Every quantity that either run totals: for the whole area, and for each municipality."""
-    from scenarios.results import read  # SQLAlchemy is slow to load
-
-    before, after = ({q.name: q for q in totalled_quantities(run)} for run in (first, second))
+    places = [places_of_run(run) for run in (first, second)]
+    before, after = map(_with_cities, (first, second), places)
     quantities = before | after
     headings = {name: quantity.total_heading for name, quantity in quantities.items()}
     digits = {name: quantity.digits for name, quantity in quantities.items()} | {"intensity": 1}
@@ -98,27 +110,29 @@ def _totals(first: Run, second: Run) -> dict[str, Any]:
 
     def texts(name: str, code: str) -> list[str]:
         return [
-            "—" if value is None else f"{value:,.{digits[name]}f}" for value in pair(name, code)
+            printed(value)
+            if value is None or isinstance(value, Estimate)
+            else f"{value:,.{digits[name]}f}"
+            for value in pair(name, code)
         ]
 
     def whole_area(name: str) -> list[str]:
         was, now = pair(name, "")
         change = "—"
-        if was is not None and now is not None:
+        if isinstance(was, Estimate) and isinstance(now, Estimate):
+            change = in_table(now.exact - was.exact, signed=True)
+        elif was is not None and now is not None:
             change = f"{now - was:+,.{digits[name]}f}" if now != was else "0"
         return [headings[name], *texts(name, ""), change]
 
-    names = read.municipality_names(first.pk) | read.municipality_names(second.pk)
+    by_code = {place.code: place for own in places for place in own[:-1]}
     return {
         "whole_area": [whole_area(name) for name in quantities],
+        "rule_note": rule_note() if any(each.is_estimate for each in quantities.values()) else "",
         "total_headings": list(headings.values()),
         "municipalities": [
-            (
-                f"{code:05}",
-                names[code],
-                [text for name in quantities for text in texts(name, f"{code:05}")],
-            )
-            for code in sorted(names)
+            (by_code[code], [text for name in quantities for text in texts(name, code)])
+            for code in sorted(by_code)
         ],
     }
 

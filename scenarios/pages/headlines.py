@@ -1,6 +1,6 @@
 """The few figures that say what happens, for the top of a page or a report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
@@ -14,7 +14,7 @@ from scenarios.quantities import AREA, RunQuantity
 from scenarios.results.quantities import quantities_of, statement
 
 STRONG_CLASS = "6-"  # from which buildings collapse in numbers
-_QUANTITIES = (
+HEADLINE_QUANTITIES = (
     *("deaths", "injured", "collapsed_buildings", "half_collapsed_buildings", "evacuees"),
     "liquefaction_above_15_km2",
 )
@@ -47,9 +47,11 @@ def _of_shaking(run: Run, place: Place) -> Iterator[Headline]:
     yield Headline("strongly_shaken_km2", label, area_km2, _area_in_words(area_km2))
 
 
-def _of_losses(run: Run, place: Place, every_code: Sequence[str]) -> Iterator[Headline]:
-    quantities = {each.name: each for each in quantities_of(run, with_totals=False)}
-    outlook = statement(run, STATEMENT)
+def figures_of(
+    run: Run, places: Sequence[Place], place: Place, quantities: Iterable[RunQuantity]
+) -> Iterator[Headline]:
+    """The totals of these quantities in one of a run's places, each with its range."""
+    outlook, every_code = statement(run, STATEMENT), places[-1].codes
     # The outlook's totals are those of each municipality in order, and last the whole area's.
     rows = [-1] if place.kind == WHOLE else [every_code.index(code) for code in place.codes]
 
@@ -58,7 +60,7 @@ def _of_losses(run: Run, place: Place, every_code: Sequence[str]) -> Iterator[He
         known = [totals[row] for row in rows if totals[row] is not None] if totals else []
         return sum(known) if known else None
 
-    for quantity in (quantities[name] for name in _QUANTITIES if name in quantities):
+    for quantity in quantities:
         if run.is_maximum and quantity.unit == PEOPLE and place.kind == WHOLE:
             continue  # it would pass for one earthquake's
         value = place.totals[quantity.name]
@@ -73,4 +75,6 @@ def _of_losses(run: Run, place: Place, every_code: Sequence[str]) -> Iterator[He
 def headlines(run: Run, places: Sequence[Place], code: str = "") -> list[Headline]:
     """Those that a run has, for the one of its places that has this code; "" is the whole area."""
     place = next(place for place in places if place.code == code)
-    return [*_of_shaking(run, place), *_of_losses(run, place, places[-1].codes)]
+    by_name = {each.name: each for each in quantities_of(run, with_totals=False)}
+    quantities = (by_name[name] for name in HEADLINE_QUANTITIES if name in by_name)
+    return [*_of_shaking(run, place), *figures_of(run, places, place, quantities)]

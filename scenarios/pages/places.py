@@ -46,6 +46,7 @@ class Place:
     class_population: dict[str, float] | None
     totals: dict[str, float | None]  # by quantity
     buildings_with_result: float | None = None
+    uncounted_classes: frozenset[str] = frozenset()  # in its parts that have no population data
 
     @property
     def label(self) -> str:
@@ -58,10 +59,12 @@ class Place:
         }
 
     def people_from(self, intensity_class: str) -> float | None:
-        """The people in this class and those above it."""
+        """The people in this class and above it; unknown if none was found but data are lacking."""
         if self.class_population is None or not self.cells:
             return None
-        return _sum_from(self.class_population, intensity_class)
+        people = _sum_from(self.class_population, intensity_class)
+        is_complete = self.uncounted_classes.isdisjoint(CLASSES[CLASSES.index(intensity_class) :])
+        return people if people or is_complete else None
 
     def area_from_km2(self, intensity_class: str) -> float | None:
         """The area in this class and those above it."""
@@ -84,6 +87,10 @@ def _sum(values: Iterable[float | None]) -> float | None:
 
 def _by_class(parts: Sequence[dict[str, float]]) -> dict[str, float]:
     return {name: total for name in CLASSES if (total := sum(p.get(name) or 0 for p in parts))}
+
+
+def _uncounted_classes(parts: Iterable[Place]) -> frozenset[str]:
+    return frozenset(n for p in parts if p.class_population is None for n in p.class_area_km2)
 
 
 def _city_total(quantity: RunQuantity, wards: Sequence[Place]) -> float | None:
@@ -122,6 +129,7 @@ def _city(code: str, name: str, wards: list[Place], quantities: list[RunQuantity
         class_population=_by_class(populations) if populations else None,
         totals={quantity.name: _city_total(quantity, wards) for quantity in quantities},
         buildings_with_result=_sum(ward.buildings_with_result for ward in wards),
+        uncounted_classes=_uncounted_classes(wards),
     )
 
 
@@ -164,6 +172,7 @@ def places_of_run(run: Run, reach: str = DEFAULT_REACH) -> list[Place]:
     """The municipalities by code, each designated city before its wards, and the whole area."""
     quantities = totalled_quantities(run)
     *municipalities, whole_area = _stored_places(run, reach, quantities)
+    whole_area = replace(whole_area, uncounted_classes=_uncounted_classes(municipalities))
     places, wards_of = list[Place](), dict[tuple[str, str], list[Place]]()
     for place in municipalities:
         if city := designated_city(place.code):

@@ -1,108 +1,148 @@
-"""What a run's page says, all of it from the frozen run."""
+"""The parts of a run's page that never change. They are rendered once, for every user alike."""
 
 import json
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from django.http import Http404
 from django.template.loader import render_to_string
 from django.utils.safestring import mark_safe
 from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 
 from core.cache import cached
-from core.language import in_my_language
-from engine.jma import CLASSES
 from ground.labels import CLASS_LABELS
-from scenarios.consequences.base import DEFAULT_RETROFIT_PERCENT, DamageTable
-from scenarios.consequences.tables import damage_tables, printed
-from scenarios.maps.layers import DEFAULT_REACH, REACHABLE, reach_label
-from scenarios.maps.run_map import map_data
+from scenarios.consequences.base import DEFAULT_RETROFIT_PERCENT
+from scenarios.maps.layers import DEFAULT_REACH
+from scenarios.maps.run_map import map_data, map_with_first_view
 from scenarios.models import Run
-from scenarios.models.scenario import DETAILED_METHOD, MAXIMUM
-from scenarios.pages.conditions import conditions, input_files
-from scenarios.pages.tables import municipality_figures, sample_notices, towns_by_faults
-from scenarios.pages.wave_tables import page_part
+from scenarios.pages.headlines import STRONG_CLASS, Headline, headlines
+from scenarios.pages.places import WARD, Place
+from scenarios.pages.run_tabs import TABS, Context, Results, conditions_context
+from scenarios.pages.tables import municipality_figures, sample_notices
 from scenarios.runs.corrected_inputs import misread_inputs
-from scenarios.runs.data_warnings import SAMPLE_CODES
 
-_SHOWN_ROWS = 500
-# The sections of scenarios/run.html that only one kind of shaking has, and what fills each.
-_SECTIONS: dict[str, dict[str, Callable[[Run], Any]]] = {
-    MAXIMUM: {"by_fault": towns_by_faults},
-    DETAILED_METHOD: {"waves": page_part},
-}
+# A tab of more cells is fetched when it is opened. A smaller one comes with the page, hidden, which
+# costs the browser next to nothing.
+_MOST_CELLS_IN_PAGE = 6_000
+_ROWS_BESIDE_MAP = 9
 
 
-def _shown(table: DamageTable) -> tuple[DamageTable, list[list[str]], bool]:
-    """A table, the rows to show as text, and whether there are more.
-
-    The whole area comes first, and the municipalities without data last.
-    """
-    if table.download_only:
-        return table, [], False
-    rows = sorted(table.rows, key=lambda row: (row[0] != "", table.lacks_data(row)))[:_SHOWN_ROWS]
-    return table, [list(map(printed, row)) for row in rows], len(table.rows) > len(rows)
+def render_part(template: str, run: Run, context: Context) -> str:
+    """One of scenarios/run/. It gets no request, so it can have no form and no permission."""
+    return render_to_string(f"scenarios/run/{template}", context | {"job": run})
 
 
-def _results(run: Run, reach: str, retrofit_percent: float) -> dict[str, Any]:
-    rows = municipality_figures(run, reach)
-    classes = [name for name in reversed(CLASSES) if run.totals["class_area_km2"][name]]
-    own_sections = {name: part(run) for name, part in _SECTIONS.get(run.kind, {}).items()}
-    return own_sections | {
-        "map": map_data(run),
-        "correction": run.totals.get("correction"),
-        "has_sigma": "range" in rows[-1],
-        "reach_label": reach_label(reach),
-        "reach_choices": [
-            (slug, CLASS_LABELS[name], name == reach) for slug, name in REACHABLE.items()
-        ],
-        "damage": list(map(_shown, damage_tables(run, retrofit_percent))),
-        "retrofit_percent": retrofit_percent,
-        "classes": classes,
-        "towns": rows[:-1],
-        "whole_rows": rows[-1:],
-        "sample_notices": sample_notices(run),
-        "warnings": [
-            in_my_language(w["text"]) for w in run.warnings if w["code"] not in SAMPLE_CODES
-        ],
+def rendered_once(run: Run, key: tuple[object, ...], render: Callable[[Run], Any]) -> Any:
+    """What `render` makes of the whole finished run, as JSON. Each key ending in _html is safe."""
+
+    def make() -> bytes:
+        return json.dumps(render(Run.objects.get(pk=run.pk)), ensure_ascii=False).encode()
+
+    def marked(parts: Context) -> Context:
+        return {n: mark_safe(part) if n.endswith("_html") else part for n, part in parts.items()}
+
+    return json.loads(cached((*key, run.identity, get_language()), make), object_hook=marked)
+
+
+def _source_in_words(run: Run) -> str:
+    """The source, without a name that the page's title already has, and the mesh."""
+    parts = [] if run.source_name in run.scenario_name else [run.source_name]
+    if run.frozen.source:
+        parts.append(f"Mw {run.frozen_source().mw:.1f}")
+    if run.is_maximum:
+        parts.append(_("The highest of %(count)s earthquakes") % {"count": len(run.frozen.sources)})
+    return " / ".join([*parts, _("%(size)s mesh") % {"size": run.get_mesh_display()}])
+
+
+def figures_context(run: Run, place: Place, figures: Sequence[Headline]) -> Context:
+    """What figures.html shows beside the map."""
+    return {
+        "source": _source_in_words(run),
+        "place": place,
+        "figures": figures,
+        "has_ranges": any(figure.range for figure in figures),
+        "lacks_exposure": not (run.has_population or run.building_classes),
     }
+
+
+def _whole_area_figures(results: Results) -> Context:
+    """The headlines; and in the room that they leave, the most strongly shaken municipalities."""
+    run, (*places, whole_area) = results.run, results.places
+    figures = headlines(run, results.places)
+    shaken = [place for place in places if place.kind != WARD and place.cells]
+    if len(shaken) > 1:
+        count = sum(bool(place.area_from_km2(STRONG_CLASS)) for place in shaken)
+        label = _("Municipalities with %(name)s or above") % {"name": CLASS_LABELS[STRONG_CLASS]}
+        figures.insert(0, Headline("municipalities", label, count, f"{count:,} / {len(shaken):,}"))
+    shaken.sort(key=lambda place: -(place.intensity_max or 0))
+    room = _ROWS_BESIDE_MAP - len(figures)
+    strongest = shaken[:room] if room > 3 else []
+    exposed = [name for name in ("population", "buildings") if name in whole_area.totals]
+    without_data = sum(any(place.totals[name] is None for name in exposed) for place in shaken)
+    return figures_context(run, whole_area, figures) | {
+        "strongest": strongest,
+        "without_data": without_data,
+    }
+
+
+def _finished_parts(results: Results) -> Context:
+    run, tabs = results.run, []
+    for name, tab in TABS.items():
+        if context := tab.context(results):
+            is_small = context.get("size", 0) <= _MOST_CELLS_IN_PAGE
+            title = f"{tab.title} ({context['count']})" if "count" in context else str(tab.title)
+            content = render_part(tab.template, run, context) if is_small else ""
+            tabs.append({"name": name, "title": title, "content_html": content})
+    return {
+        "has_results": True,
+        "figures_html": render_part("figures.html", run, _whole_area_figures(results)),
+        "map_html": render_part("map.html", run, {"map": map_with_first_view(run)}),
+        "tabs": tabs,
+        "correction": run.totals.get("correction"),
+        "sample_notices": sample_notices(run),
+    }
+
+
+def page_parts(run: Run, reach: str, retrofit_percent: float) -> Context:
+    """What scenarios/run.html needs of the run itself."""
+    if run.status != Run.Status.DONE:
+        return conditions_context(Run.objects.get(pk=run.pk))
+    parts: Context = rendered_once(
+        run,
+        ("page", reach, retrofit_percent),
+        lambda whole: _finished_parts(Results(whole, reach, retrofit_percent)),
+    )
+    return parts | {"misread_inputs": misread_inputs(run)}
+
+
+def tab_html(run: Run, name: str, reach: str, retrofit_percent: float) -> str:
+    """One tab of a finished run."""
+
+    def render(whole: Run) -> str:
+        tab = TABS.get(name)
+        if not (tab and (context := tab.context(Results(whole, reach, retrofit_percent)))):
+            raise Http404
+        return render_part(tab.template, whole, context)
+
+    return str(rendered_once(run, ("tab", name, reach, retrofit_percent), render))
 
 
 def page_context(
     run: Run, reach: str = DEFAULT_REACH, retrofit_percent: float = DEFAULT_RETROFIT_PERCENT
-) -> dict[str, Any]:
-    """All that the page says of the run itself. None of it changes once the run has finished."""
-    results = _results(run, reach, retrofit_percent) if run.status == Run.Status.DONE else {}
-    return results | {
-        "conditions": conditions(run),
-        "planes": run.frozen_source().planes if run.frozen.source else (),
-        "files": input_files(run),
-    }
-
-
-def _rendered(run: Run, reach: str, retrofit_percent: float) -> bytes:
-    run = Run.objects.get(pk=run.pk)  # whole
-    context = page_context(run, reach, retrofit_percent)
-    parts = {
-        "frozen_html": render_to_string("scenarios/run_frozen.html", context | {"job": run}),
-        "has_results": "map" in context,
-        "has_waves": "waves" in context,
-        "first_damage": next((table.name for table, *_shown in context.get("damage", ())), ""),
-        "warning_count": len(context.get("warnings", ())),
-        **{name: context.get(name) for name in ("correction", "sample_notices")},
-    }
-    return json.dumps(parts, ensure_ascii=False).encode()
-
-
-def page_parts(run: Run, reach: str, retrofit_percent: float) -> dict[str, Any]:
-    """What scenarios/run.html needs. A finished run's frozen part is rendered only once."""
-    render = partial(_rendered, run, reach, retrofit_percent)
-    if run.status == Run.Status.DONE:
-        content = cached(("page", run.identity, get_language(), reach, retrofit_percent), render)
-    else:
-        content = render()
-    parts = json.loads(content)
-    return parts | {
-        "frozen_html": mark_safe(parts["frozen_html"]),
-        "misread_inputs": misread_inputs(run),
+) -> Context:
+    """All that the page says of a run in one dictionary, for programs."""
+    if run.status != Run.Status.DONE:
+        return conditions_context(run)
+    results, context = Results(run, reach, retrofit_percent), Context()
+    for tab in TABS.values():
+        context |= tab.context(results)
+    *towns, whole_area = municipality_figures(run, reach)
+    return context | {
+        "map": map_data(run),
+        "towns": towns,
+        "whole_rows": [whole_area],
+        "tables": results.tables,
+        "correction": run.totals.get("correction"),
+        "sample_notices": sample_notices(run),
     }

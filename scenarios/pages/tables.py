@@ -19,7 +19,9 @@ Row = Sequence[object]
 
 
 def sample_notices(run: Run) -> list[str]:
-    return [in_my_language(w["text"]) for w in run.warnings if w["code"] in SAMPLE_CODES]
+    """What a run warned of sample data. Older runs stored some with a half-width colon."""
+    texts = (in_my_language(w["text"]) for w in run.warnings if w["code"] in SAMPLE_CODES)
+    return [text.replace("サンプル: ", "サンプル：") for text in texts]
 
 
 def short_notice(run: Run) -> str:

@@ -1,5 +1,8 @@
+import re
+
 from django import template
 from django.utils.html import format_html, format_html_join
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from engine.jma import CLASSES, intensity_class, reported_intensity
@@ -8,6 +11,8 @@ from ground.maps.scales import CLASS_COLOURS, DARK_CLASSES
 from scenarios.models import Run
 
 register = template.Library()
+
+_OPENING = re.compile("^(SAMPLE: |サンプル：)")
 
 
 @register.simple_tag
@@ -43,3 +48,10 @@ def run_badges(run: Run) -> str:
 def instrumental(intensity: float | None) -> str:
     """By JMA's rounding, which is not the template language's."""
     return "—" if intensity is None else f"{reported_intensity(intensity):.1f}"
+
+
+@register.filter
+def as_one_notice(sample_notices: list[str]) -> str:
+    """The notices of sample data in one paragraph, which says only once that it is a sample."""
+    first, *others = sample_notices
+    return " ".join([first, *(capfirst(_OPENING.sub("", notice)) for notice in others)])

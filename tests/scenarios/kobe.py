@@ -17,6 +17,8 @@ _STOCK = (
     "28101,1000,2000,3000,100,200,400\n28102,100,200,2000,0,0,63\n28902,300,300,300,0,0,100\n"
 )
 _RESIDENTS = "mesh_code,population\n52354000,10000\n52354013,7000\n52354027,2500\n"
+# Its plane dips east, under all three.
+DIPPING_FAULT = made_up.FAULT_HEADER + "D1,傾いた断層,7.0,crustal,34.9,134.98,2,0,30,30,20\n"
 
 
 def load_kobe():

@@ -168,7 +168,8 @@ def test_it_is_in_the_comparison_of_two_runs(staff, run):
     page = staff.get(reverse("admin:scenarios_run_difference", args=[usual.pk, run.pk]))
     total = sum(expected(run).values())
     [row] = [row for row in page.context["whole_area"] if row[0] == "Broken pipes (pipes)"]
-    assert list(map(float, row[1:])) == pytest.approx([total / 5, total, total * 4 / 5], abs=0.11)
+    assert 25 < total < 95  # so that all three are rounded to tens
+    assert list(map(float, row[1:])) == [round(total * fifths / 5, -1) for fifths in (1, 5, 4)]
     assert f">{round(in_the_west(run), -1):.0f}<" in page.text
     assert ("Pipes broken by each step", "2", "10") in page.context["inputs"]
     assert f"#{run.pk} Broken pipes (pipes)" in [

@@ -205,7 +205,7 @@ def test_the_worker_prepares_a_large_runs_page(
     for reader in ("cell_blocks", "outlines", "municipalities"):
         monkeypatch.setattr(read, reader, None)
     staff.cookies["django_language"] = "ja"
-    tile = f"/admin/scenarios/run/{run.pk}/tiles/intensity/6/56/25.png"
+    tile = f"/admin/scenarios/run/{run.pk}/tiles/intensity/14/14337/6488.png"  # of a large screen
     for url in (run.get_absolute_url(), run.admin_url("towns"), tile):
         assert staff.get(url).status_code == 200
 

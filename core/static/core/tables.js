@@ -48,7 +48,7 @@
       button.append(...heading.childNodes);
       heading.append(button);
       button.addEventListener("click", () => {
-        const isFigure = heading.matches(".number") || body.querySelector(`tr > :nth-child(${column + 1}) [data-value]`);
+        const isFigure = heading.matches(".number") || body.querySelector(`tr > :nth-child(${column + 1}):is([data-value], :has([data-value]))`);
         const orders = isFigure ? ["descending", "ascending"] : ["ascending", "descending"];
         const order = orders[orders.indexOf(heading.getAttribute("aria-sort")) + 1];
         for (const [other] of headings) other.removeAttribute("aria-sort");
@@ -65,7 +65,7 @@
     }
   }
 
-  // A row stays if it has every word. A row's data-words count as its text.
+  // A row stays if it has every word.
   function addFilter(table) {
     const rows = [...table.tBodies[0].rows];
     const box = Object.assign(document.createElement("input"), { type: "search" });
@@ -76,7 +76,7 @@
     (table.closest(".scroll") ?? table).before(line);
     let texts;
     box.addEventListener("input", () => {
-      texts ??= rows.map((row) => plain([row.dataset.words, ...[...row.cells].map((cell) => cell.textContent)].join(" ")));
+      texts ??= rows.map((row) => plain([...row.cells].map((cell) => cell.textContent).join(" ")));
       const words = plain(box.value).split(/\s+/).filter(Boolean);
       rows.forEach((row, index) => (row.hidden = !words.every((word) => texts[index].includes(word))));
       count.value = words.length ? `${rows.filter((row) => !row.hidden).length} / ${rows.length}` : "";

@@ -2,6 +2,7 @@
 
 export const readJson = (id) => JSON.parse(document.getElementById(id).textContent);
 const config = readJson("map-config");
+export const mapText = config.text;
 
 export function element(tag, content = [], className = "") {
   const node = document.createElement(tag);
@@ -42,10 +43,11 @@ function addGsiTiles(map) {
   creditShoreline();
 }
 
-export function createMap(id, bounds) {
-  const map = L.map(id, { minZoom: 4, maxZoom: 16, zoomSnap: 0.25, zoomControl: false });
+// The rough land is drawn once `landMayStart` has settled, if it is a promise.
+export function createMap(id, bounds, landMayStart = undefined) {
+  const map = L.map(id, { minZoom: 4, maxZoom: 16, zoomSnap: 0.25, zoomControl: false, fadeAnimation: false });
   // The choice of layers lies over the top of the map.
-  map.fitBounds(bounds ?? boundsOf([128, 30, 146, 46]), { paddingTopLeft: [0, 44] });
+  map.fitBounds(bounds ?? boundsOf(config.officeExtent ?? [128, 30, 146, 46]), { paddingTopLeft: [0, 44] });
   map.attributionControl.setPrefix("Leaflet");
   L.control.zoom({ zoomInTitle: config.text.zoomIn, zoomOutTitle: config.text.zoomOut }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
@@ -54,7 +56,8 @@ export function createMap(id, bounds) {
   if (config.gsiUrl) {
     addGsiTiles(map);
   } else {
-    fetchJson(config.landUrl).then((land) => {
+    Promise.resolve(landMayStart).then(async () => {
+      const land = await fetchJson(config.landUrl);
       const style = { color: "#cfcabd", weight: 0.8, fillColor: "#f4f2ec", fillOpacity: 1 };
       const renderer = L.canvas({ pane: "land" });
       L.geoJSON(land, { renderer, interactive: false, style, attribution: config.text.land }).addTo(map);
@@ -64,36 +67,71 @@ export function createMap(id, bounds) {
   return map;
 }
 
-// Outlines, and as many names as fit without touching.
-export async function addTowns(map, url = config.townsUrl) {
-  const { towns } = await fetchJson(url);
-  const style = { color: "#333", weight: 0.7, opacity: 0.8, fill: false };
-  const options = { style, interactive: false, renderer: L.canvas() };
-  L.geoJSON(towns.map((town) => town.outline), options).addTo(map);
-  const names = L.layerGroup().addTo(map);
+const ringsOf = ({ type, coordinates }) => (type === "Polygon" ? coordinates : coordinates.flat());
+const canvases = new WeakMap();
+
+// GeoJSON polygons as one line, which is quicker than one each, and no darker where two meet.
+export function drawLines(map, outlines, style) {
+  if (!canvases.has(map)) canvases.set(map, L.canvas());
+  const rings = L.GeoJSON.coordsToLatLngs(outlines.flatMap(ringsOf), 1);
+  return L.polyline(rings, { color: "#222", interactive: false, renderer: canvases.get(map), ...style }).addTo(map);
+}
+
+// The width of a middling municipality, in degrees. They come largest first.
+function usualWidth(towns) {
+  const longitudes = ringsOf(towns[towns.length >> 1].outline).flat().map(([lon]) => lon).sort((a, b) => a - b);
+  return longitudes.at(-1) - longitudes[0] || 0;
+}
+
+// Outlines, and as many names as fit without touching. It returns them as one layer.
+export function drawTowns(map, towns) {
+  const lines = drawLines(map, towns.map((town) => town.outline));
+  const names = L.layerGroup();
+  const layer = L.layerGroup([lines, names]).addTo(map);
+  const widthDeg = towns.length ? usualWidth(towns) : 0;
+
+  // Lines fade as the municipalities shrink, or they would hide the colours between them.
+  function fadeLines() {
+    const widthPx = (widthDeg / 360) * 256 * 2 ** map.getZoom();
+    const strength = towns.length < 50 ? 1 : Math.min(widthPx / 40, 1);
+    lines.setStyle({ weight: 0.4 + 0.4 * strength, opacity: 0.1 + 0.7 * strength });
+  }
 
   function placeNames() {
     names.clearLayers();
-    const taken = [];
-    for (const town of towns) {
-      if (map.getZoom() < 7 || !map.getBounds().contains(town.label)) continue;
+    if (map.getZoom() < 7 || !map.hasLayer(layer)) return;
+    const [taken, seen] = [[], map.getBounds()];
+    for (const town of towns.filter((each) => seen.contains(each.label))) {
       const centre = map.latLngToContainerPoint(town.label);
       const width = [...town.name].reduce((sum, letter) => sum + (letter > "~" ? 11 : 6), 6);
-      const room = L.bounds(centre.subtract([width / 2, 8]), centre.add([width / 2, 8]));
+      // Names too would hide the colours on a wide map.
+      const gap = towns.length > 300 && map.getZoom() < 9 ? 22 : 0;
+      const half = [width / 2 + gap, 8 + gap];
+      const room = L.bounds(centre.subtract(half), centre.add(half));
       if (taken.some((other) => other.intersects(room))) continue;
       taken.push(room);
       const icon = L.divIcon({ className: "town-name", iconSize: [0, 0], html: element("span", town.name) });
       L.marker(town.label, { icon, pane: "names", interactive: false, keyboard: false }).addTo(names);
     }
   }
-  map.on("moveend", placeNames);
+  map.on({ zoomend: fadeLines, moveend: placeNames });
+  layer.on("add", placeNames);
+  fadeLines();
   placeNames();
+  return layer;
+}
+
+export async function addTowns(map, url = config.townsUrl) {
+  return drawTowns(map, (await fetchJson(url)).towns);
 }
 
 // Returns the function that fills the legend.
 export function addLegend(map) {
   const box = addBox(map, "bottomright", element("div", [], "map-legend"));
-  return ({ title, entries }) =>
+  box.tabIndex = 0; // a long one scrolls
+  return ({ title, entries }) => {
+    // The last entry is for unknown.
+    box.classList.toggle("brief", entries.slice(0, -1).every(([, label]) => label.length <= 12));
     box.replaceChildren(
       element("strong", title),
       ...entries.map(([colour, label]) => {
@@ -102,17 +140,21 @@ export function addLegend(map) {
         return element("div", [swatch, label]);
       }),
     );
+  };
 }
 
 // Layers of coloured cells, one shown at a time, with its legend.
-// No tile is asked for beyond `bounds`. It returns a promise that the first layer has been drawn.
+// No tile is asked for beyond `bounds`, nor one that a layer has `embedded`.
+// It returns a promise that the first layer has been drawn.
 export function addCellLayers(map, layers, first = 4, bounds = undefined) {
   const showLegend = addLegend(map);
   let tiles;
 
   function show(layer) {
     tiles?.remove();
-    tiles = L.tileLayer(layer.url, { opacity: config.gsiUrl ? 0.7 : 1, zIndex: 2, bounds }).addTo(map);
+    tiles = L.tileLayer(layer.url, { opacity: config.gsiUrl ? 0.7 : 1, zIndex: 2, bounds });
+    tiles.getTileUrl = ({ z, x, y }) => layer.embedded?.[`${z}/${x}/${y}`] ?? L.Util.template(layer.url, { z, x, y });
+    tiles.addTo(map);
     showLegend(layer);
   }
 
@@ -161,13 +203,13 @@ export function addCellPopup(map, url, choices = {}) {
 }
 
 // Stations and epicentres. Each has a place and a colour, and rows and a link for its pop-up.
-export function addPoints(map, points) {
+export function addPoints(map, points, radiusPx = points.length > 1000 ? 3 : 5.5) {
   const pane = map.createPane("points");
   pane.style.zIndex = 460;
   const crowded = points.length > 1000;
   const renderer = crowded ? L.canvas({ pane: "points" }) : L.svg({ pane: "points" });
   for (const { at, colour, rows, url, large } of points) {
-    const radius = large ? 10 : crowded ? 3 : 5.5;
+    const radius = large ? 10 : radiusPx;
     const style = { radius, color: "#000", weight: large ? 3 : 1, fillColor: colour, fillOpacity: 1 };
     L.circleMarker(at, { ...style, renderer, className: "map-point", bubblingMouseEvents: false })
       .bindPopup(() => {
