@@ -16,4 +16,5 @@ class ScenariosConfig(AppConfig):
         register_later("scenarios.importers.FAULTS", "scenarios.shaking.importer.SHAKING")
         consequences.load_all()
         import_module("scenarios.first_hour.asking")  # it listens for telegrams
+        import_module("scenarios.briefing.hooks")  # it listens for finished reports
         import_module("scenarios.shaking.station_values")  # it listens for new observations

@@ -6,7 +6,7 @@ from scenarios.comparison.learning import perform_calibration
 from scenarios.comparison.validation import perform_validation
 from scenarios.exports.jobs import discard_old_exports, perform_export
 from scenarios.exports.study_jobs import discard_old_study_exports, perform_study_export
-from scenarios.models import Edition, Export, Run, StudyExport, Verification
+from scenarios.models import BriefingMail, Drill, Edition, Export, Run, StudyExport, Verification
 from scenarios.models.first_hour import FirstHourReport
 from scenarios.models.learned import LearnedCalibration, Validation
 from scenarios.runs.compute import PREPARE_PAGE_TASK, perform_run
@@ -27,6 +27,22 @@ def first_hour_report_task(job_id: int) -> None:
 
     if report := FirstHourReport.objects.brief().filter(pk=job_id).first():
         perform_report(report)
+
+
+@app.task(name=BriefingMail.TASK)
+def briefing_mail_task(job_id: int) -> None:
+    from scenarios.briefing.mailing import perform_mail  # most commands send no mail
+
+    if mail := BriefingMail.objects.filter(pk=job_id).first():
+        perform_mail(mail)
+
+
+@app.task(name=Drill.TASK)
+def drill_task(job_id: int) -> None:
+    from scenarios.drills.playing import deliver_due  # most commands hold no drill
+
+    if drill := Drill.objects.filter(pk=job_id).first():
+        deliver_due(drill)
 
 
 @app.task(name=PREPARE_PAGE_TASK)

@@ -1,10 +1,13 @@
 """Importing each module registers its admins."""
 
 from scenarios.admin import (
+    briefing,
+    briefing_mail,
     calibration,
     case,
     coefficients,
     curves,
+    drill,
     earthquake,
     edition,
     fault,
@@ -19,10 +22,13 @@ from scenarios.admin import (
 )
 
 __all__ = [
+    "briefing",
+    "briefing_mail",
     "calibration",
     "case",
     "coefficients",
     "curves",
+    "drill",
     "earthquake",
     "edition",
     "fault",

@@ -1,6 +1,7 @@
 """The API of faults, scenarios and runs."""
 
 from core.api import listing
+from scenarios.api.briefings import Briefings, Drills
 from scenarios.api.cases import SourceCases
 from scenarios.api.editions import Editions
 from scenarios.api.faults import Faults
@@ -21,6 +22,8 @@ ENDPOINTS = {
     "study-members": StudyMembers,
     "editions": Editions,
     "study-exports": StudyExports,
+    "briefings": Briefings,
+    "drills": Drills,
     "verifications": Verifications,
     "learned-calibrations": LearnedCalibrations,
     "validations": Validations,

@@ -1,3 +1,4 @@
+from scenarios.models.briefing import BriefingMail, Drill, MailSettings
 from scenarios.models.calibration import Calibration, FittedAmplification
 from scenarios.models.case import SourceCase
 from scenarios.models.coefficients import CoefficientSet
@@ -14,9 +15,11 @@ from scenarios.models.shaking_map import ShakingBlock, ShakingMap
 from scenarios.models.study import Edition, EditionRun, Study, StudyExport, StudyMember
 
 __all__ = [
+    "BriefingMail",
     "Calibration",
     "CoefficientSet",
     "CollapseCurves",
+    "Drill",
     "Edition",
     "EditionRun",
     "Export",
@@ -26,6 +29,7 @@ __all__ = [
     "FirstHourSettings",
     "FittedAmplification",
     "LearnedCalibration",
+    "MailSettings",
     "ReportsLogin",
     "Run",
     "RunComment",
