@@ -2,13 +2,17 @@
 
 from procrastinate.contrib.django import app
 
+from scenarios.briefing.mailing import perform_mail
 from scenarios.comparison.learning import perform_calibration
 from scenarios.comparison.validation import perform_validation
+from scenarios.drills.playing import deliver_due
 from scenarios.exports.jobs import discard_old_exports, perform_export
 from scenarios.exports.study_jobs import discard_old_study_exports, perform_study_export
+from scenarios.first_hour.computing import perform_report
 from scenarios.models import BriefingMail, Drill, Edition, Export, Run, StudyExport, Verification
 from scenarios.models.first_hour import FirstHourReport
 from scenarios.models.learned import LearnedCalibration, Validation
+from scenarios.pages.preparing import prepare_page
 from scenarios.runs.compute import PREPARE_PAGE_TASK, perform_run
 from scenarios.runs.verify import perform_verification
 from scenarios.studies.running import perform_edition
@@ -23,32 +27,24 @@ def run_task(job_id: int) -> None:
 
 @app.task(name=FirstHourReport.TASK)
 def first_hour_report_task(job_id: int) -> None:
-    from scenarios.first_hour.computing import perform_report  # most commands make no report
-
     if report := FirstHourReport.objects.brief().filter(pk=job_id).first():
         perform_report(report)
 
 
 @app.task(name=BriefingMail.TASK)
 def briefing_mail_task(job_id: int) -> None:
-    from scenarios.briefing.mailing import perform_mail  # most commands send no mail
-
     if mail := BriefingMail.objects.filter(pk=job_id).first():
         perform_mail(mail)
 
 
 @app.task(name=Drill.TASK)
 def drill_task(job_id: int) -> None:
-    from scenarios.drills.playing import deliver_due  # most commands hold no drill
-
     if drill := Drill.objects.filter(pk=job_id).first():
         deliver_due(drill)
 
 
 @app.task(name=PREPARE_PAGE_TASK)
 def prepare_page_task(job_id: int) -> None:
-    from scenarios.pages.preparing import prepare_page  # most commands need no page
-
     if run := Run.objects.brief().filter(pk=job_id, status=Run.Status.DONE).first():
         prepare_page(run)
 
