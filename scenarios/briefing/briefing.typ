@@ -85,12 +85,13 @@
 )
 
 #let earthquake = grid(
-  columns: (1fr, auto), column-gutter: 8pt, align: horizon, inset: (y: 3pt),
+  columns: (1fr, auto, auto), column-gutter: 6pt, align: horizon, inset: (y: 3pt),
   [#text(12pt, data.earthquake) \ #data.basis],
-  [#data.highest_label #text(17pt, entry(data.highest))],
+  align(right)[#data.highest_label \ #text(10pt, data.highest.detail)],
+  text(19pt, entry(data.highest + (detail: ""))),
 )
 
-#let alerts = block(width: 100%, fill: rgb("#fff0c2"), inset: 4pt, text(10pt, data.alerts.join("  ")))
+#let alerts = block(width: 100%, fill: rgb("#fff0c2"), inset: 4pt, text(if data.is_cancelled { 20pt } else { 9.5pt }, data.alerts.join("  ")))
 
 #let totals = grid(
   columns: (auto, 1fr), fill: rgb("#e9eff6"), row-gutter: 1.5pt, inset: (x: 4pt, y: 3.2pt),
@@ -113,22 +114,18 @@
 
 #let parts = ((auto, head), (auto, earthquake))
 #if data.alerts.len() > 0 { parts.push((auto, alerts)) }
+#let lists = (data.silent, data.changes, data.unplaced)
 #if data.map_svg != "" {
+  let rows = (auto, if data.silent.entries.len() > 0 { 3fr } else { 11mm }, 2fr)
   parts.push((108mm, grid(
     columns: (93mm, 1fr), rows: 100%, column-gutter: 6pt,
     image(bytes(data.map_svg), format: "svg", width: 100%),
-    grid(rows: (auto, 1fr), columns: 100%, row-gutter: 5pt, totals, section(data.silent)),
+    grid(rows: rows, columns: 100%, row-gutter: 5pt, totals, section(data.silent), section(data.changes)),
   )))
+  lists = (..data.facilities, data.unplaced)
 }
 #if data.municipalities != none { parts.push((3fr, municipalities(data.municipalities))) }
-#let lists = (if data.map_svg == "" { data.silent }, ..data.facilities, data.changes).filter(it => it != none)
-#parts.push((2fr, side-by-side(lists)))
-#if data.unplaced != none {
-  let it = data.unplaced
-  let shown = it.entries.slice(0, calc.min(it.entries.len(), 4))
-  let others = it.entries.len() - shown.len() + it.left_out
-  parts.push((auto, text(7.5pt)[#it.title #h(1em) #shown.map(entry).join(h(1em)) #box(more(others), baseline: 3pt)]))
-}
+#parts.push((if data.is_cancelled { 30mm } else { 2fr }, side-by-side(lists.filter(it => it != none))))
 #parts.push((auto, notes))
 
 #place(block(width: 100%, height: 100%, grid(

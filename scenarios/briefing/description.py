@@ -7,16 +7,26 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from core.language import in_my_language
-from core.rounding import BUILDINGS, DWELLINGS, in_table, in_words, range_in_words
+from core.rounding import BUILDINGS, DWELLINGS, FEWEST_STATED, in_table, in_words, range_in_words
 from scenarios.briefing import sections, wording
 from scenarios.briefing.changes import changes_section
 from scenarios.briefing.figures import LOSSES, SHAKEN, Amount, Figures, Place, figures_of, rank_of
 from scenarios.briefing.map_picture import map_svg
-from scenarios.briefing.parts import Briefing, Entry, Table, Total, classed, short, time_text
+from scenarios.briefing.parts import (
+    Briefing,
+    Entry,
+    Table,
+    Total,
+    classed,
+    listed,
+    short,
+    time_text,
+)
 from scenarios.models.first_hour import FirstHourReport, Told
 from scenarios.pages.conditions import credits_of
 
 _MOST_ROWS = 200
+_MOST_NAMES = 3
 _LONGEST_NOTE = 400
 _LONG_AGO = timedelta(days=1)
 # The codes of the report's notes that stand above the figures, and not below them.
@@ -28,6 +38,8 @@ Labels = dict[str, tuple[str, str]]  # see wording.amount_labels
 def _range_cell(amount: Amount) -> Entry:
     if amount.low is None or amount.high is None:
         return Entry(in_table(amount.median))
+    if (most := max(amount.low, amount.high)) < FEWEST_STATED:
+        return Entry(in_table(most))
     return Entry("～".join(dict.fromkeys(map(in_table, sorted((amount.low, amount.high))))))
 
 
@@ -96,11 +108,29 @@ def _region_table(told: Told) -> Table | None:
     return Table(_("Observed intensity by region"), headings, rows) if rows else None
 
 
+def _highest(figures: Figures) -> Entry:
+    """It names where that was, since a small town may be far down the table."""
+    top = figures.whole_area.observed_class
+    names = [short(place.name, 12) for place in figures.places if place.observed_class == top]
+    return classed(top, detail=listed(names, _MOST_NAMES) if top else "")
+
+
+def _tsunami_comment(told: Told) -> str:
+    return _("JMA at the time: %(text)s") % {"text": told["tsunami_comment"]}
+
+
+def _warns_of_tsunami(told: Told) -> bool:
+    """Whether JMA's comment says that a warning or an advisory is in force."""
+    return "発表中" in told["tsunami_comment"]
+
+
 def _alerts(report: FirstHourReport) -> Iterator[str]:
     assert report.finished_at
     if report.is_drill:
         yield _("This is a drill or a test. No earthquake has occurred.")
     yield from (in_my_language(note["text"]) for note in report.notes if note["code"] in _ALERTS)
+    if _warns_of_tsunami(report.told):
+        yield _tsunami_comment(report.told)
     if report.finished_at - datetime.fromisoformat(report.told["origin_time"]) > _LONG_AGO:
         yield _("This earthquake occurred more than a day before this report.")
 
@@ -129,8 +159,8 @@ def _notes(report: FirstHourReport, figures: Figures) -> Iterator[str]:
         )
     if report.basis != report.Basis.CANCELLED:
         yield _("For tsunami, follow JMA's warnings.")
-    if comment := told["tsunami_comment"]:
-        yield _("JMA at the time: %(text)s") % {"text": comment}
+    if told["tsunami_comment"] and not _warns_of_tsunami(told):
+        yield _tsunami_comment(told)
     if long_period := told["long_period_class_in_area"]:
         yield _("Highest class of long-period motion in the area: %(name)s.") % {
             "name": long_period
@@ -138,10 +168,18 @@ def _notes(report: FirstHourReport, figures: Figures) -> Iterator[str]:
     yield from (in_my_language(n["text"]) for n in report.notes if n["code"] not in shown_elsewhere)
     if report.run:
         yield from _gaps(figures)
+        if any(rank_of(p.observed_class) > rank_of(p.estimated_class) >= 0 for p in figures.places):
+            yield _("A station on soft ground can record more than the estimate for its cell.")
         yield _(
             "A range is for shaking one σ weaker and stronger everywhere; the real figure may lie "
             "outside it. ＊ is under 5, and — is unknown."
         )
+
+
+def _last_told(report: FirstHourReport) -> Told:
+    """A cancellation tells nothing, so it names the earthquake as the report before it did."""
+    is_cancelled = report.basis == report.Basis.CANCELLED
+    return ((is_cancelled and report.previous()) or report).told
 
 
 def _record(report: FirstHourReport) -> str:
@@ -166,9 +204,10 @@ def describe(report: FirstHourReport, *, with_map: bool = True) -> Briefing:
         title=wording.title(report),
         office=short(report.office_name),
         time=_("As of %(time)s") % {"time": time_text(report.finished_at)},
-        earthquake=wording.earthquake_text(told),
+        earthquake=wording.earthquake_text(_last_told(report)),
         basis=report.get_basis_display(),
-        highest=classed(told["highest_class_in_area"]),
+        is_cancelled=report.basis == report.Basis.CANCELLED,
+        highest=_highest(figures),
         alerts=[short(alert, _LONGEST_NOTE) for alert in _alerts(report)],
         map_svg=map_svg(report, figures) if run and with_map else "",
         totals=[_total(figures.whole_area.amount(name), *labels[name]) for name in labels],

@@ -21,6 +21,7 @@ SHAKEN = "people_shaken"
 LOSSES = ("collapsed_buildings", "deaths", "injured", "evacuees")
 WHOLE_AREA = ""
 _DAMAGING_CLASS = "5+"
+_RANKS = {name: rank for rank, name in enumerate(CLASSES)}
 
 
 class Amount(NamedTuple):
@@ -57,7 +58,7 @@ class Figures:
 
 def rank_of(name: str) -> int:
     """A number that orders intensity classes. Unknown is the lowest."""
-    return CLASSES.index(name) if name in CLASSES else -1
+    return _RANKS.get(name, -1)
 
 
 def strongest(classes: Iterable[str]) -> str:
@@ -180,8 +181,9 @@ def _worst_first(places: Iterable[Place], by_collapse: bool) -> list[Place]:
     def severity(place: Place) -> tuple[float, ...]:
         observed, estimated = rank_of(place.observed_class), rank_of(place.estimated_class)
         suspected = rank_of("5-") if place.silent_stations else -1
+        losses = ("collapsed_buildings", "evacuees") if by_collapse else ()
         return (
-            round(place.amount("collapsed_buildings").median or 0) if by_collapse else 0,
+            *(round(place.amount(name).median or 0) for name in losses),
             max(observed, estimated, suspected),
             max(observed, estimated) if place.silent_stations or observed < 0 else observed,
             place.amount(SHAKEN).median or 0,
@@ -193,7 +195,8 @@ def _worst_first(places: Iterable[Place], by_collapse: bool) -> list[Place]:
 def figures_of(report: FirstHourReport) -> Figures:
     """What was observed and estimated in each place of a finished report."""
     run, told = report.run, report.told
-    strong_class = "6-" if run and (people_from(run, "6-") or 0) >= FEWEST_STATED else "5-"
+    people = people_from(run, "6-") if run else None
+    strong_class = "5-" if people is not None and people < FEWEST_STATED else "6-"
     by_code = _estimated(run, strong_class) if run else {}
     for code, observed in told["municipalities"].items():
         by_code[code] = replace(

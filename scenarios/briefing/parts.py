@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from django.utils import timezone
+from django.utils import dateformat, timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
@@ -58,7 +58,8 @@ class Briefing:
     time: str
     earthquake: str
     basis: str
-    highest: Entry  # the highest class that was observed in the area
+    is_cancelled: bool
+    highest: Entry  # the highest class that was observed in the area, and where
     alerts: list[str]  # to be read before any figure
     map_svg: str  # blank if nothing was computed
     totals: list[Total]
@@ -105,9 +106,4 @@ def listed(names: list[str], most: int) -> str:
 def time_text(time: datetime | str) -> str:
     """To the minute, in Japan's time. A string is in ISO 8601."""
     local = timezone.localtime(datetime.fromisoformat(time) if isinstance(time, str) else time)
-    return _("%(year)s-%(month)s-%(day)s %(time)s") % {
-        "year": local.year,
-        "month": f"{local:%m}",
-        "day": f"{local:%d}",
-        "time": f"{local:%H:%M}",
-    }
+    return dateformat.format(local, pgettext("format of a time", "Y-m-d H:i"))

@@ -95,11 +95,12 @@ def _about_the_report(
 
 def _tab(report: FirstHourReport) -> dict[str, Any]:
     told = current.naming(report)
+    name = report.get_basis_display() if report.basis == report.Basis.CANCELLED else told["name"]
     return {
         "code": report.event_code,
         "drill_mark": wording.drill_mark(report),
         "time": datetime.fromisoformat(told["origin_time"]),
-        "highest": classed(told["highest_class_in_area"], short(told["name"], 10)),
+        "highest": classed(told["highest_class_in_area"], short(name, 16)),
     }
 
 

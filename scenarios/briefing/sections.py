@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
 from django.utils.translation import gettext as _
 
+from engine.jma import CLASSES, NO_CLASS, class_index
 from ground.labels import FACILITY_LABELS
 from ground.models import local_name
 from scenarios.briefing.figures import class_of, rank_of
@@ -63,32 +65,43 @@ def silent_section(report: FirstHourReport) -> Section | None:
 
 
 def unplaced_section(told: Told) -> Section | None:
-    """The stations that reported, but have no known position, and so correct nothing."""
+    """The stations that reported, but have no known position, and so correct nothing.
+
+    Weak ones outside the area are only counted.
+    """
     stations = [s for s in told["stations"] if s["lat_deg"] is None and not s["is_silent"]]
     if not stations:
         return None
-    stations.sort(
-        key=lambda station: (not station["in_area"], -rank_of(station["intensity_class"]))
-    )
+    stations.sort(key=lambda each: (not each["in_area"], -rank_of(each["intensity_class"])))
+    entries = [
+        classed(
+            station["intensity_class"],
+            short(station["name"]),
+            "" if station["in_area"] else _("outside the area"),
+        )
+        for station in stations[:_MOST_UNPLACED]
+        if station["in_area"] or rank_of(station["intensity_class"]) >= rank_of(_WEAKEST_LISTED)
+    ]
+    inside = sum(station["in_area"] for station in stations)
     return Section(
-        _("Of unknown position, and not used: %(count)s") % {"count": len(stations)},
-        entries=[
-            classed(
-                station["intensity_class"],
-                short(station["name"]),
-                "" if station["in_area"] else _("outside the area"),
-            )
-            for station in stations[:_MOST_UNPLACED]
-        ],
-        left_out=max(len(stations) - _MOST_UNPLACED, 0),
+        _("Unplaced stations: %(inside)s in the area, %(outside)s outside")
+        % {"inside": inside, "outside": len(stations) - inside},
+        "" if entries else _("They reported, but their positions are unknown."),
+        entries,
+        len(stations) - len(entries) if entries else 0,
     )
+
+
+def _counted(label: str, count: int) -> str:
+    return _("%(label)s: %(places)s") % {"label": label, "places": f"{count:,}"}
 
 
 def facility_sections(run: Run) -> Iterator[Section]:
     """The hospitals, and then the shelters, that stand in the strongest shaking."""
     rows = select(_FACILITIES, [run.pk])
-    for row in rows:
-        row["class"] = class_of(row["intensity"])
+    ranks = class_index(np.array([row["intensity"] for row in rows], np.float32))
+    for row, rank in zip(rows, ranks.tolist(), strict=True):
+        row["class"] = "" if rank == NO_CLASS else CLASSES[rank]
     for kind in ("hospital", "shelter"):
         title = _("%(kind)s in strong shaking") % {"kind": FACILITY_LABELS[kind]}
         if not (own := [row for row in rows if row["kind"] == kind]):
@@ -96,11 +109,11 @@ def facility_sections(run: Run) -> Iterator[Section]:
             continue
         strong = [row for row in own if rank_of(row["class"]) >= rank_of(_WEAKEST_LISTED)]
         counts = [
-            f"{class_label(name)}: {count:,}"
+            _counted(class_label(name), count)
             for name, count in Counter(row["class"] for row in strong).items()
         ]
         if unknown := sum(not row["class"] for row in own):
-            counts.append(f"{_('No result')}: {unknown:,}")
+            counts.append(_counted(_("unknown"), unknown))
         yield Section(
             title,
             listed(counts, len(counts)) or _("None is in 5 Lower or above."),

@@ -21,7 +21,8 @@ def number_text(number: int | None) -> str:
 
 def title(report: FirstHourReport) -> str:
     name = _("Briefing on estimated damage")
-    return f"{name} {number_text(report.number)}"
+    mark = _(" (cancellation)") if report.basis == report.Basis.CANCELLED else ""
+    return f"{name} {number_text(report.number)}{mark}"
 
 
 def magnitude_text(hypocentre: ToldHypocentre) -> str:
@@ -56,9 +57,7 @@ def headline(report: FirstHourReport, told: Told) -> str:
         title(report),
         earthquake_text(told, with_depth=False),
     ]
-    if report.basis == report.Basis.CANCELLED:
-        words.insert(1, str(report.Basis.CANCELLED.label))
-    elif highest := told["highest_class_in_area"]:
+    if highest := told["highest_class_in_area"]:
         words.append(f"{_('Highest observed in the area')} {class_label(highest)}")
     return (f"【{drill_mark(report)}】" if report.is_drill else "") + " / ".join(words)
 

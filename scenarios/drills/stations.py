@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from django.db.models import Q
+from django.db.models import F, Q
 
 from engine.jma import intensity_class
 from engine.mesh import MESHES, look_up
@@ -56,7 +56,9 @@ def _at(run: Run, stations: list[Station]) -> Iterator[tuple[Station, str, float
 def _stored(run: Run, names: dict[str, str]) -> Iterator[Reading]:
     assert run.extent
     working = Station.objects.filter(location__bboverlaps=run.extent, closed_at=None)
-    named = working.filter(~Q(name="") | ~Q(telegram_name=""))
+    # Telegrams name no station by a code, and NIED's by other names than NIED does.
+    has_other_name = Q(name="") | Q(name=F("code")) | Q(network__in=("K-NET", "KiK-net"))
+    named = working.exclude(has_other_name, telegram_name="")
     for station, code, intensity in _at(run, list(named[:_MOST_STATIONS])):
         if code in names:
             yield _reading(station, code, names[code], intensity)

@@ -114,7 +114,8 @@ def test_a_cancellation_replaces_the_briefing_and_marks_the_earlier_one(viewer):
     page = briefing_in(viewer.get(LIVE))
     assert 'data-basis="cancelled"' in page
     assert "<svg" not in page
-    assert "取り消" in page_text(viewer.get(cancelled.admin_url("pdf")).content)
+    text = page_text(viewer.get(cancelled.admin_url("pdf")).content)
+    assert ("第2報（取消）" in text, "試験地方" in text) == (True, True)
     assert "その後取り消されました" in viewer.get(first.get_absolute_url()).text
 
 
