@@ -11,7 +11,8 @@ from django.utils import timezone, translation
 
 from core import jobs
 from imports import file_store
-from scenarios.exports.formats import FORMATS, file_name
+from scenarios.exports.bundles import DOWNLOADS
+from scenarios.exports.formats import file_name
 from scenarios.models import Export, Run
 
 _KEPT_FOR = timedelta(days=7)
@@ -32,7 +33,7 @@ def perform_export(job: Export) -> None:
         with tempfile.TemporaryDirectory(prefix="yuremap-") as folder:
             path = Path(folder, file_name(job.run, job.format))
             with translation.override(job.language):
-                FORMATS[job.format].write(job.run, path, progress.between(0, 0.9))
+                DOWNLOADS[job.format].write(job.run, path, progress.between(0, 0.9))
             with transaction.atomic(), path.open("rb") as stream:
                 jobs.finish(job, file=file_store.keep(stream))
 
@@ -43,7 +44,7 @@ def download(job: Export) -> StreamingHttpResponse:
     if not job.file:
         raise Http404
     return file_store.download(
-        job.file, file_name(job.run, job.format), FORMATS[job.format].content_type
+        job.file, file_name(job.run, job.format), DOWNLOADS[job.format].content_type
     )
 
 

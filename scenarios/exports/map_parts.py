@@ -85,16 +85,22 @@ def add_boundaries(axes: Any, view: Box, outlines: Outlines) -> None:
         add_lines(axes, seen, color="#222222", alpha=0.7, linewidth=width_pt, zorder=2)
 
 
-def add_focus(axes: Any, view: Box, area: shapely.Geometry) -> None:
-    """Outline an area boldly, and veil all that is outside it."""
-    from matplotlib.patches import PathPatch
+def add_areas(axes: Any, shapes: Any, colours: Sequence[str], **style: Any) -> None:
+    """Fill each of some shapely geometries with its colour."""
+    from matplotlib.collections import PathCollection
     from matplotlib.path import Path as Outline
 
-    outside = shapely.orient_polygons(polygon_of(view).difference(area))
-    rings = shapely.get_rings(shapely.get_parts(outside))
-    if len(rings):
-        veil = Outline.make_compound_path(*(Outline(r.coords, closed=True) for r in rings))
-        axes.add_artist(PathPatch(veil, facecolor="white", alpha=0.7, linewidth=0, zorder=2.2))
+    def outline(area: shapely.Geometry) -> Outline:
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
+        return Outline.make_compound_path(*(Outline(ring.coords, closed=True) for ring in rings))
+
+    areas = PathCollection(list(map(outline, shapes)), facecolors=colours, linewidths=0, **style)
+    axes.add_collection(areas, autolim=False)
+
+
+def add_focus(axes: Any, view: Box, area: shapely.Geometry) -> None:
+    """Outline an area boldly, and veil all that is outside it."""
+    add_areas(axes, [polygon_of(view).difference(area)], ["white"], alpha=0.7, zorder=2.2)
     add_lines(axes, [area], color="black", linewidth=1.2, zorder=2.4)
 
 
@@ -117,7 +123,13 @@ def width_in_letters(text: str) -> float:
 
 
 def add_names(
-    axes: Any, view: Box, outlines: Outlines, size_pt: float, first: Collection[str] = ()
+    axes: Any,
+    view: Box,
+    outlines: Outlines,
+    size_pt: float,
+    first: Collection[str] = (),
+    *,
+    halo: bool = True,
 ) -> None:
     """Name the municipalities that have room: those whose codes are `first`, then the largest."""
     span_deg = np.array([view.east_deg - view.west_deg, view.north_deg - view.south_deg])
@@ -129,10 +141,11 @@ def add_names(
         half = letter_deg * [width_in_letters(name) / 2 + 0.2, 0.7]
         room = shapely.box(*(at - half), *(at + half))
         # A name far larger than its municipality would hide it and its neighbours.
-        fits = room.area < 2.5 * areas[index] or outlines.codes[index] in first
+        fits = name and (room.area < 2.5 * areas[index] or outlines.codes[index] in first)
         if fits and frame.contains(room) and not shapely.intersects(room, taken).any():
             taken.append(room)
-            style = {"ha": "center", "va": "center", "path_effects": _halo(size_pt / 4.5)}
+            effects = _halo(size_pt / 4.5) if halo else []
+            style = {"ha": "center", "va": "center", "path_effects": effects}
             axes.text(*at, name, size=size_pt, zorder=5, in_layout=False, **style)
 
 

@@ -94,7 +94,7 @@ def test_every_table_has_the_same_columns_in_the_same_places(restored, folder):
 def test_every_run_exports_in_every_format(restored, tmp_path):
     checksums = restored.call(export_all, str(tmp_path))
     files = sorted(tmp_path.iterdir())
-    assert len(files) == 7 * len(checksums)
+    assert len(files) == len({path.suffix for path in files}) * len(checksums) >= 7 * len(checksums)
     for path in files:
         text = opened_text(path)
         if path.suffix == ".csv":

@@ -333,10 +333,9 @@ def test_damage_reaches_the_page_the_api_and_every_export(staff, exposed, tmp_pa
     assert widest_class_drawn(tmp_path / "a.png") == commonest_class(run)
     sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["建物の全壊"]
     assert sheet["D2"].value == round(collapsed, 1)
-    text = opened_text(tmp_path / "a.pdf")
-    assert all(
-        part in text for part in (f"{collapsed:,.1f}", "耐震化の効果", "曝露人口", "西町小学校")
-    )
+    text = "".join(opened_text(tmp_path / "a.pdf").split())
+    rounded = f"全壊棟数は約{round(collapsed, -2):,.0f}棟"
+    assert all(part in text for part in (rounded, "耐震化の効果", "曝露人口", "西町小学校"))
 
 
 def test_a_scenario_says_when_its_area_first_gets_facilities(staff):
