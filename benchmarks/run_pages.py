@@ -22,6 +22,7 @@ _RUNS = {
     "its maximum map": ("--area", "39", "--within", "200"),
     "all of Japan": ("--source", "F007901"),
 }
+_UNPREPARED, _BARE = "Kochi, before the worker has prepared it", "a page with nothing on it"
 # The outlines are there, and every tile has arrived.
 _DRAWN = """() => document.querySelector('.leaflet-overlay-pane canvas')
     && document.querySelector('.leaflet-tile')
@@ -41,6 +42,17 @@ def _open(browser: Browser, url: str, run_id: int) -> tuple[float, list[str], st
         drawn_s = time.perf_counter() - started
         cookies = "; ".join(f"{each['name']}={each['value']}" for each in page.context.cookies())
     return drawn_s, [path for path in asked if path.startswith("/admin/scenarios/run/")], cookies
+
+
+def _bare_page_s(browser: Browser, url: str) -> float:
+    """The same for the form that changes a password: what the browser and the site take anyway."""
+    with signed_in(browser, url) as page:
+        page.context.unroute("**/*")
+        page.wait_for_load_state()
+        started = time.perf_counter()
+        page.goto("/admin/password_change/", wait_until="commit")
+        page.wait_for_function("() => document.readyState !== 'loading'")
+        return time.perf_counter() - started
 
 
 def _all_at_once_s(url: str, paths: list[str], cookies: str) -> float:
@@ -63,7 +75,8 @@ def _all_at_once_s(url: str, paths: list[str], cookies: str) -> float:
 def _times_s(installation: Installation, browser: Browser) -> dict[str, float]:
     for options in (*_RUNS.values(), _KOCHI, ("--area", "37", "--source", "F007901")):
         installation.run("run_scenario", *options)
-    installation.run("worker", "--until-empty")  # it prepares the page of a large run
+    installation.run("worker", "--until-empty")  # today's prepares their pages
+    installation.run("run_scenario", *_KOCHI)
     settle(installation)
     times_s = {}
     with installation.serve("serve", "--no-worker") as site:
@@ -74,6 +87,8 @@ def _times_s(installation: Installation, browser: Browser) -> dict[str, float]:
             times_s[f"{name}, later"] = median(again_s)
             if run_id == 1:  # run 4 is its twin, which nobody has opened
                 twin = [path.replace("/run/1/", "/run/4/") for path in paths]
+        times_s[_UNPREPARED] = _open(browser, site.url, 6)[0]
+        times_s[_BARE] = median(_bare_page_s(browser, site.url) for _turn in range(3))
         times_s[f"{USERS} users"] = _all_at_once_s(site.url, twin, cookies)
     return times_s
 
@@ -86,7 +101,7 @@ def measure() -> Iterator[Figure]:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
         then, now = (_times_s(each, browser) for each in installations)
     for name, then_s in then.items():
-        target = 5 if "users" in name else 4
+        target = None if name in (_UNPREPARED, _BARE) else 5 if "users" in name else 4
         yield Figure(
             f"{name}: {then_s:.2f} s to {now[name]:.2f} s", then_s / now[name], "×", target
         )

@@ -43,11 +43,11 @@ function addGsiTiles(map) {
   creditShoreline();
 }
 
+// The bounds are fitted within `padding`, which by default clears the choice of layers.
 // The rough land is drawn once `landMayStart` has settled, if it is a promise.
-export function createMap(id, bounds, landMayStart = undefined) {
+export function createMap(id, bounds, { padding = { paddingTopLeft: [0, 44] }, landMayStart } = {}) {
   const map = L.map(id, { minZoom: 4, maxZoom: 16, zoomSnap: 0.25, zoomControl: false, fadeAnimation: false });
-  // The choice of layers lies over the top of the map.
-  map.fitBounds(bounds ?? boundsOf(config.officeExtent ?? [128, 30, 146, 46]), { paddingTopLeft: [0, 44] });
+  map.fitBounds(bounds ?? boundsOf(config.officeExtent ?? [128, 30, 146, 46]), padding);
   map.attributionControl.setPrefix("Leaflet");
   L.control.zoom({ zoomInTitle: config.text.zoomIn, zoomOutTitle: config.text.zoomOut }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);

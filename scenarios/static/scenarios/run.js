@@ -9,8 +9,8 @@ const area = boundsOf(data.extent);
 const view = boundsOf(data.view ?? data.extent);
 
 let startLand;
-export const map = createMap("map", view, new Promise((resolve) => (startLand = resolve)));
-map.fitBounds(view, { ...CLEAR_OF_BOXES, animate: false });
+const landMayStart = new Promise((resolve) => (startLand = resolve));
+export const map = createMap("map", view, { padding: CLEAR_OF_BOXES, landMayStart });
 const tilesDrawn = addCellLayers(map, data.layers, 4, area);
 addCellPopup(map, data.cellUrl, { reach: new URLSearchParams(location.search).get("reach") ?? "" });
 
