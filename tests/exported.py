@@ -6,10 +6,12 @@ from contextlib import closing
 from itertools import islice
 from pathlib import Path
 
+import docx
 import openpyxl
 import pyogrio
 import pypdf
 from django.contrib.gis.gdal import GDALRaster
+from docx.oxml.ns import qn
 from PIL import Image
 
 from tests.stored import select
@@ -114,7 +116,15 @@ def _picture(path):
         return [f"{image.width} x {image.height}", *_lines(image.text.items())]
 
 
+def _word(path):
+    file = docx.Document(path)
+    parts = (file.element.body, file.sections[0].header._element, file.sections[0].footer._element)
+    paragraphs = (each for part in parts for each in part.iter(qn("w:p")))
+    return ["".join(text.text or "" for text in each.iter(qn("w:t"))) for each in paragraphs]
+
+
 _READERS = {
+    ".docx": _word,
     ".pdf": _pdf,
     ".xlsx": _workbook,
     ".csv": lambda path: _lines(csv_rows(path)[:_MOST_ROWS]),

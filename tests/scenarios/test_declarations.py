@@ -122,7 +122,7 @@ def test_it_is_in_every_export(run, tmp_path):
     assert "Only the mains are counted." in texts["pdf"]
     assert f"{round(in_the_west(run), -1):.0f}" in texts["pdf"].split()
     assert texts["xlsx"].count("Broken pipes") == 3  # municipalities, its own sheet, and cells
-    for suffix in ("pdf", "xlsx", "csv"):
+    for suffix in texts.keys() - {"png"}:
         assert "Broken pipes" in texts.pop(suffix)
 
     assert list(texts) == ["png"]
