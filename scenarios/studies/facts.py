@@ -86,7 +86,8 @@ def _source_facts(run: Run) -> Facts:
     if observations := frozen.observations:
         facts[_("Observations used")] = Fact(str(len(observations)), observations, False)
     if waves := frozen.waves:
-        facts[_("Source case")] = Fact(waves["case"]["name"], waves["source"], False)
+        name = waves["case"]["name"] or _("Default asperities")
+        facts[_("Source case")] = Fact(name, waves["source"], False)
     return facts
 
 

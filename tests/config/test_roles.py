@@ -21,6 +21,7 @@ from config import roles
 from engine.survey.settings import Settings
 from ground.models import MapSettings
 from scenarios.exports.jobs import perform_export, start_export
+from scenarios.exports.study_jobs import perform_study_export, start_study_export
 from scenarios.models import (
     CoefficientSet,
     CollapseCurves,
@@ -36,6 +37,7 @@ from stations.surveys.processing import create_analysis, perform_analysis
 from tests import made_up
 from tests.exported import opened_text
 from tests.release.surface import routes
+from tests.scenarios.studies.world import computed, study_of
 from tests.stored import compute, load, load_world, observed_run
 
 pytestmark = pytest.mark.django_db
@@ -63,6 +65,9 @@ API_MODELS = {
     "source-cases": "sourcecase",
     "velocity-models": "velocitymodel",
     "learned-calibrations": "learnedcalibration",
+    "studies": "study",
+    "study-members": "studymember",
+    "study-exports": "studyexport",
 }
 # What a viewer may send besides a list's actions: it reads, or concerns their account or download.
 VIEWERS_POSTS = re.compile(
@@ -113,6 +118,8 @@ def urls():
     perform_export(start_export(run, "csv", other, "en"))
     MapSettings.objects.get_or_create(pk=1)  # or the first visitor to its page would make it
     start_verification(compute(), other)
+    edition = computed(study_of("T1", area_codes=["28"]))
+    perform_study_export(start_study_export(edition, "csv", "", other, "en"))
     load("structure", made_up.LAYERS)
     SourceCase.objects.create(fault=Fault.objects.get(), name="one")
     survey = Survey.objects.create(name="one", lat_deg=35, lon_deg=135)

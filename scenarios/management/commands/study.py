@@ -126,7 +126,9 @@ class Command(BaseCommand):
 
     @transaction.atomic
     def _create(self, options: dict[str, Any]) -> None:
-        previous = {"previous": _study(options["previous"])} if options["previous"] else {}
+        previous: dict[str, Any] = (
+            {"previous": _study(options["previous"])} if options["previous"] else {}
+        )
         study = making.create_study(
             values.name(options["name"]),
             area_codes=parsed(options, "area", parse_codes),
