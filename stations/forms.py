@@ -9,6 +9,13 @@ from imports.formats.observed import entries
 from stations.models import Earthquake, Observation, Station
 
 
+def _check_code_is_free(form: forms.ModelForm[Any]) -> None:
+    """Django's own check doesn't see drills and cancelled earthquakes."""
+    model, code = type(form.instance), form.cleaned_data.get("code")
+    if model.everything.filter(code=code).exclude(pk__in=model.objects.all()).exists():
+        form.add_error("code", _("A drill or a cancelled earthquake has this code."))
+
+
 class StationForm(forms.ModelForm[Station]):
     code = parsed_field(Station, "code", values.code, 20)
     lat_deg = parsed_field(Station, "lat_deg", values.degrees, 12)
@@ -19,6 +26,7 @@ class StationForm(forms.ModelForm[Station]):
 
     def clean(self) -> dict[str, Any] | None:
         check_form_position(self)
+        _check_code_is_free(self)
         if {"lat_deg", "lon_deg"} & set(self.changed_data):
             self.instance.position_is_rough = False
         return super().clean()
@@ -35,6 +43,7 @@ class EarthquakeForm(forms.ModelForm[Earthquake]):
 
     def clean(self) -> dict[str, Any] | None:
         check_form_position(self)
+        _check_code_is_free(self)
         return super().clean()
 
 

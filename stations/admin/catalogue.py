@@ -15,8 +15,9 @@ from ground.cells import avs30_at
 from ground.models import GroundModel
 from stations import maps
 from stations.forms import EarthquakeForm, StationForm
-from stations.models import Earthquake, Observation, Station
+from stations.models import Earthquake, Observation, Station, TelegramEvent
 from stations.sites import BASIS_LABELS, Site, sites_of
+from django.shortcuts import redirect
 
 
 class MappedAdmin(MapListAdmin):
@@ -137,6 +138,14 @@ class EarthquakeAdmin(MappedAdmin):
 
     def object_map(self, obj: Earthquake) -> dict[str, Any]:
         return maps.observed_map(obj)
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
+        """A run may link to a drill or a cancelled earthquake. Those have only their telegrams."""
+        if object_id.isascii() and object_id.isdigit():
+            unlisted = TelegramEvent.objects.exclude(earthquake__in=Earthquake.objects.all())
+            if event := unlisted.filter(earthquake=int(object_id)).first():
+                return redirect(event)
+        return super().change_view(request, object_id, *args, **kwargs)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Earthquake]:
         own = Observation.objects.filter(earthquake=OuterRef("pk")).values("earthquake")

@@ -118,7 +118,10 @@ def refresh(
     event.placements = json.dumps(placed, ensure_ascii=False)
     event.unplaced_ids = [s.station_id for s in placed if s.basis in (UNPLACED, AT_MUNICIPALITY)]
     digest_before, event.digest = event.digest, _digest(event, state)
-    event.save()
+    fields = [field.name for field in event._meta.concrete_fields if not field.primary_key]
+    if event.digest == digest_before:
+        fields.remove("changed_at")
+    event.save(update_fields=fields)
     placing.discard_stand_ins(set(unplaced_before) - set(event.unplaced_ids))
     if is_stored:
         observations_stored.send(TelegramEvent, earthquake_ids=[event.earthquake_id])

@@ -70,12 +70,12 @@ def _try_later(link: FeedLink, cause: Message, wait: timedelta) -> None:
     note(Way.FEED, link.url, text, is_problem=True)
 
 
-def _fetch_links(chosen: TelegramSettings) -> None:
-    """The newest first, since it overtakes the others."""
+def _fetch_links(chosen: TelegramSettings) -> bool:
+    """Fetch the newest first, since it overtakes the others. False if that had to stop."""
     due = FeedLink.objects.filter(next_try_at__lte=timezone.now()).order_by("-listed_at", "pk")
     for link in due[:_LINKS_AT_ONCE]:
         if jobs.ending.is_set():
-            return
+            return False
         wait = _wait(link.attempts, chosen.feed_interval_s)
         link.attempts, link.next_try_at = link.attempts + 1, None
         try:
@@ -86,12 +86,13 @@ def _fetch_links(chosen: TelegramSettings) -> None:
             _try_later(link, failure.message, max(wait, _wait(0, 0, failure.wait_s)))
             if failure.is_of_server:  # the others would fail too, and each may take long to
                 link.save()
-                return
+                return False
         else:
             received = receive(data, urlsplit(link.url).path.rpartition("/")[2], Way.FEED)
             if received.is_cut_short or (received.problem and not received.fault):
                 _try_later(link, _("The telegram was not stored."), wait)
         link.save()
+    return True
 
 
 def _note_gap(status: IntakeStatus, now: datetime) -> None:
@@ -104,7 +105,7 @@ def _catch_up(status: IntakeStatus, feed_url: str) -> None:
     """Read the long feed after a gap, and once more when it must cover the gap's end."""
     now, url = timezone.now(), long_feed_url(feed_url)
     began_at, ended_at = status.gap_began_at, status.gap_ended_at
-    if not (began_at and ended_at and status.catch_up_at and status.catch_up_at <= now):
+    if not (began_at and ended_at):
         return
     covered_at = ended_at + _LONG_FEED_LAGS
     try:
@@ -142,5 +143,7 @@ def read_feed_if_due() -> None:
         _note_gap(status, now)
         status.next_try_at = now + timedelta(seconds=chosen.feed_interval_s)
         record_success(status)
-        _fetch_links(chosen)
-        _catch_up(status, chosen.feed_url)
+        is_answering = _fetch_links(chosen)
+        if is_answering and status.catch_up_at and status.catch_up_at <= now:
+            _catch_up(status, chosen.feed_url)
+            _fetch_links(chosen)

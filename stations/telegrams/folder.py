@@ -28,6 +28,7 @@ _SETTINGS_HOLD_S, _STATUS_HOLDS_S = 2, 30
 _SETTLED_S = 3  # a file that can't be read is judged only once it has stopped changing
 _ABANDONED_S = 600  # and one that ends too early is put aside after this
 _RETRY_S = 10
+_MOST_AT_ONCE = 5  # between two listings, so that a backlog does not hold up a new telegram
 _TEMPORARY = (".tmp", ".temp", ".part", ".filepart", ".partial", ".crdownload", "~")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
@@ -107,6 +108,7 @@ class FolderWatcher:
 
     def __init__(self, *, patient: bool = True) -> None:
         self.settled_s = _SETTLED_S if patient else 0
+        self.most_at_once = _MOST_AT_ONCE if patient else None
         self.seen: dict[str, _Seen] = {}
         self.chosen = TelegramSettings(pk=1)
         self.settings_due = self.status_due = 0.0
@@ -150,7 +152,7 @@ class FolderWatcher:
         if due := [name for name, seen in self.seen.items() if seen.next_look <= now]:
             with alone_at(Way.FOLDER) as is_alone:
                 # JMA's names begin with the time. The newest goes first: it overtakes the rest.
-                for name in sorted(due, reverse=True) if is_alone else ():
+                for name in sorted(due, reverse=True)[: self.most_at_once] if is_alone else ():
                     if jobs.ending.is_set():
                         return
                     seen = self.seen[name]
