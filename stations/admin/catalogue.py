@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
@@ -17,7 +18,6 @@ from stations import maps
 from stations.forms import EarthquakeForm, StationForm
 from stations.models import Earthquake, Observation, Station, TelegramEvent
 from stations.sites import BASIS_LABELS, Site, sites_of
-from django.shortcuts import redirect
 
 
 class MappedAdmin(MapListAdmin):

@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from django.db import connection
-from django.db.models import Q
+from django.db.models import Count, Max, Q
 
 from engine.geodesy import course
 from imports.formats.telegrams.names import LISTED_PREFIX, name_key
+from imports.models import Change
 from stations.instruments import is_catalogue_code
 from stations.models import Station
 
@@ -70,16 +71,24 @@ def _in_service(catalogued: list[Known], name: str, time: datetime) -> Known:
     return max(closing)[2]
 
 
+@lru_cache(maxsize=1)
+def _stations_by_name(count: int, last: datetime | None) -> dict[str, list[Known]]:
+    """The stations with a name and a position. They are read again when the arguments change."""
+    named = Station.everything.exclude(lat_deg=None).exclude(Q(name="", telegram_name=""))
+    found = defaultdict(list)
+    for station in map(Known._make, named.order_by().values_list(*Known._fields)):
+        found[name_key(station.telegram_name or station.name)].append(station)
+    return dict(found)
+
+
 class Directory:
     """The stored stations by name, as they are when it is first asked."""
 
     @cached_property
     def _by_name(self) -> dict[str, list[Known]]:
-        named = Station.everything.exclude(lat_deg=None).exclude(Q(name="", telegram_name=""))
-        found = defaultdict(list)
-        for station in map(Known._make, named.order_by().values_list(*Known._fields)):
-            found[name_key(station.telegram_name or station.name)].append(station)
-        return found
+        # The history has a row for every change to a station, by whatever means it was made.
+        changes = Change.objects.filter(subject_table=Station._meta.db_table)
+        return _stations_by_name(**changes.aggregate(count=Count("*"), last=Max("changed_at")))
 
     @cached_property
     def towns(self) -> dict[str, Town]:
@@ -134,9 +143,11 @@ def best(candidates: list[Known], name: str, time: datetime) -> Known | None:
     if len(candidates) <= 1:
         return candidates[0] if candidates else None
     catalogued = [each for each in candidates if is_catalogue_code(each.code)]
-    choices = [each for each in candidates if not is_catalogue_code(each.code)]
+    choices = [each for each in candidates if each not in catalogued]
     if catalogued:
         choices.append(_in_service(catalogued, name, time))
+    if len(choices) == 1:
+        return choices[0]
 
     def merit(station: Known) -> tuple[bool, ...]:
         is_open = not station.closed_at or station.closed_at >= time

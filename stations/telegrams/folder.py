@@ -6,9 +6,9 @@ nothing: the next reads the file again. No file is ever deleted.
 
 import os
 import stat
-import time
 from dataclasses import dataclass
 from pathlib import Path
+from time import monotonic
 
 from django.utils import timezone
 
@@ -115,22 +115,22 @@ class FolderWatcher:
         self.is_failing = False
 
     def _read_settings(self) -> None:
-        if time.monotonic() < self.settings_due:
+        if monotonic() < self.settings_due:
             return
         before, self.chosen = self.chosen, TelegramSettings.current()
-        self.settings_due = time.monotonic() + _SETTINGS_HOLD_S
+        self.settings_due = monotonic() + _SETTINGS_HOLD_S
         if before.folder != self.chosen.folder:
             self.seen, self.status_due = {}, 0
 
     def _record(self, problem: Message | None) -> None:
-        if time.monotonic() < self.status_due and self.is_failing == bool(problem):
+        if monotonic() < self.status_due and self.is_failing == bool(problem):
             return
         status = status_of(Way.FOLDER, self.chosen.folder)
         if problem:
             record_failure(status, problem)
         else:
             record_success(status)
-        self.status_due, self.is_failing = time.monotonic() + _STATUS_HOLDS_S, bool(problem)
+        self.status_due, self.is_failing = monotonic() + _STATUS_HOLDS_S, bool(problem)
 
     def look(self) -> None:
         """Deal with the files that are new, or whose time has come again."""
@@ -144,7 +144,7 @@ class FolderWatcher:
         except OSError as error:
             self._record(_("The folder can't be read (%(cause)s).", cause=_cause(error)))
             return
-        now = time.monotonic()
+        now = monotonic()
         self.seen = {
             name: old if (old := self.seen.get(name)) and old.stamp == stamp else _Seen(stamp, now)
             for name, stamp in files.items()
@@ -156,13 +156,13 @@ class FolderWatcher:
                     if jobs.ending.is_set():
                         return
                     seen = self.seen[name]
-                    seen.next_look = time.monotonic() + _RETRY_S  # should it raise
-                    seen.next_look = time.monotonic() + self._take(folder / name, seen)
+                    seen.next_look = monotonic() + _RETRY_S  # should it raise
+                    seen.next_look = monotonic() + self._take(folder / name, seen)
         self._record(None)
 
     def _take(self, path: Path, seen: _Seen) -> float:
         """Deal with one file. Return the seconds until the next look, if it stays as it is."""
-        age_s, name = time.monotonic() - seen.since, _shown(path)
+        age_s, name = monotonic() - seen.since, _shown(path)
         try:
             with path.open("rb") as stream:
                 data = stream.read(MOST_BYTES + 1)

@@ -13,6 +13,7 @@ from engine.jma import CLASSES
 
 # In place of a class: 5- or more is suspected, and nothing has arrived (震度５弱以上未入電).
 SILENT = "silent"
+_CLASSES = frozenset(CLASSES)
 
 REGIONS, HYPOCENTRE, STATIONS, REFINED, LONG_PERIOD = (f"VXSE{n}" for n in (51, 52, 53, 61, 62))
 # A telegram doesn't hold its kind's code. Control/Title tells it.
@@ -39,7 +40,7 @@ class Action(StrEnum):
 
 def strongest(classes: Iterable[str]) -> str:
     """The highest of these classes, or "" if none is one."""
-    return max(set(classes).intersection(CLASSES), key=CLASSES.index, default="")
+    return max(_CLASSES.intersection(classes), key=CLASSES.index, default="")
 
 
 @dataclass(frozen=True)
