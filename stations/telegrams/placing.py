@@ -13,7 +13,7 @@ from imports.formats.telegrams import SILENT, EventState, StationClass, Status
 from imports.formats.telegrams.names import LISTED_PREFIX, name_key, plain_name, station_code
 from imports.models import Import
 from stations.instruments import JMA_NETWORK, is_catalogue_code
-from stations.models import Earthquake, Station, TelegramEvent
+from stations.models import Earthquake, Observation, Record, Station, Survey, TelegramEvent
 from stations.models.telegram import AT_MUNICIPALITY, LISTED, PRECISE, UNPLACED, PlacedStation
 from stations.sites import SAME_SITE_KM
 from stations.telegrams.directory import Directory, best
@@ -187,18 +187,15 @@ def discard_stand_ins(ids: set[int]) -> None:
     """Delete those of these stations that telegrams added, and that nothing needs any more."""
     if not ids:
         return
-    unused = Station.everything.filter(
+    for model in (Observation, Record, Survey):
+        ids = ids.difference(
+            model.objects.filter(station__in=ids).values_list("station", flat=True)
+        )
+    lists = TelegramEvent.objects.exclude(unplaced_ids=[]).values_list("unplaced_ids", flat=True)
+    Station.everything.filter(
         Q(origin=None) | Q(origin__kind="telegrams"),
         Q(code__startswith=LISTED_PREFIX) | Q(is_drill=True),
-        pk__in=ids,
+        pk__in=ids.difference(*lists),
         lat_deg=None,
         avs30_m_s=None,
-        observations=None,
-        records=None,
-        surveys=None,
-    )
-    if candidates := set(unused.values_list("pk", flat=True)):
-        lists = TelegramEvent.objects.exclude(unplaced_ids=[]).values_list(
-            "unplaced_ids", flat=True
-        )
-        Station.everything.filter(pk__in=candidates.difference(*lists)).delete()
+    ).delete()

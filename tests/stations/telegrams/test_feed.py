@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from django.template import Context, Template
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from stations.models import IntakeNote, IntakeStatus, Telegram, TelegramSettings
 from stations.telegrams.feed import read_feed_if_due
@@ -82,7 +82,8 @@ def problems():
 
 
 def home_page_note():
-    return Template("{% load telegrams %}{% telegram_intake %}").render(Context()).strip()
+    with translation.override("en"):  # a request may have left another language active
+        return Template("{% load telegrams %}{% telegram_intake %}").render(Context()).strip()
 
 
 def test_it_is_off_until_it_is_turned_on(db, servers, client):

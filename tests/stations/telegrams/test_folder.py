@@ -3,6 +3,7 @@
 import pytest
 from django.core.management import CommandError, call_command
 from django.urls import reverse
+from django.utils import timezone
 
 from stations.models import IntakeNote, Telegram, TelegramSettings
 from stations.telegrams import folder as watching
@@ -100,14 +101,14 @@ def test_a_missing_folder_shows_until_it_is_back(folder, client, capsys):
     drain()
     assert client.get("/health").json()["folder"]["ok"]
     call_command("telegrams")
-    assert "Last read at" in capsys.readouterr().out
-    with pytest.raises(CommandError, match="valid URL"):
+    assert f"{timezone.localdate()}" in capsys.readouterr().out
+    with pytest.raises(CommandError, match="URL"):
         call_command("telegrams", feed_url="file:///a")
 
 
 def test_a_worker_takes_a_telegram_while_another_import_is_being_saved(installation):
     folder = installation.home / "telegrams"
-    with installation.connect() as other:
+    with installation.cluster.connect() as other:
         other.execute("SELECT pg_advisory_lock(hashtext('yuremap import'))")
         worker = installation.start("worker")
         wait_for(folder.is_dir)

@@ -4,7 +4,7 @@ import json
 import random
 
 import pytest
-from django.db import transaction
+from django.db import connection, transaction
 from django.urls import reverse
 
 from imports.importing import import_paths
@@ -278,8 +278,9 @@ def test_jmas_other_lists_import(real_data, name, placed):
 
 def test_iwate_miyagi_in_any_order(real_data):
     paths = sorted((real_data / "telegrams/samples").glob("32-35_06_*"))
-    names = "".join(f"S{n},{name},39,141\n" for n, name in enumerate(["栗原市一迫", "登米市迫町"]))
-    load("stations", f"code,name,lat,lon\n{names}")
+    import_paths("stations", [real_data / "telegrams/code_p_2023.dat"])
+    with connection.cursor() as cursor:  # as autovacuum would, had the stations been committed
+        cursor.execute("ANALYZE stations_station")
 
     def outcome(chosen):
         return outcome_of(lambda path=path: import_paths("telegrams", [path]) for path in chosen)
