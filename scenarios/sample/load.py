@@ -14,6 +14,7 @@ from ground.models import GroundModel
 from imports.models import Import
 from scenarios.areas import default_name
 from scenarios.comparison.calibrate import calibrate
+from scenarios.drills.playing import add_sample_drill
 from scenarios.models import Calibration, Fault, Run, Scenario
 from scenarios.runs.compute import perform_run
 from scenarios.runs.start import create_run
@@ -21,6 +22,7 @@ from scenarios.sample import biwa, land, people, study, tables
 from stations.models import Earthquake, Station
 
 _CALIBRATION = "京都府 2004年の3地震"
+_DRILLS_FAULT = "F54"  # it shakes the towns that have the sample's people and buildings
 
 
 def is_first_use() -> bool:
@@ -67,6 +69,9 @@ def load_sample() -> list[Run]:
     ]
     runs = [_run(scenario, ground) for scenario in (*of_faults, *of_earthquakes)]
     study.load_study(runs[: len(of_faults)])
+    for run in runs:
+        if run.source_code == _DRILLS_FAULT:
+            add_sample_drill(run)
     if simple := biwa.load_biwa():
         runs.append(_run(simple, simple.ground or ground))
     compared = [

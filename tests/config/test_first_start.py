@@ -14,7 +14,10 @@ def test_the_bare_command_sets_everything_up_once(fresh, browser, tmp_path):
     with fresh.serve() as first:
         password = re.search(r"Password: (\S+)", first.output)[1]
         with signed_in(browser, first.url, "admin", password) as page:
-            page.get_by_role("link", name="F54").click()
+            page.get_by_role("link", name="日本海沿岸の地震被害想定調査").click()
+            expect(page.locator("#summary tbody tr")).to_have_count(5)
+            expect(page.locator("#changes")).to_have_count(0)
+            page.locator("#summary").get_by_role("link", name="F54").click()
             expect(page.locator("#sample-notice")).to_contain_text("一様な AVS30（400 m/s）")
             expect(page.locator(".map-stamp")).to_contain_text("サンプル")
             page.locator("summary", has_text="出力").click()

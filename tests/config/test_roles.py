@@ -72,7 +72,7 @@ API_MODELS = {
 # What a viewer may send besides a list's actions: it reads, or concerns their account or download.
 VIEWERS_POSTS = re.compile(
     r"/admin/(logout/|token/|password_change/(done/)?|jsi18n/|nothing|(imports|ground|stations|scenarios)/)?$"
-    r"|.*\.(png|json|csv)$|.*/(export|exports|progress|download|result|comparison|history)/$"
+    r"|.*\.(png|json|csv)$|.*/(export|exports|study-exports|progress|download|result|comparison|history)/$"
     r"|.*/(worst|estimate|original/\d+|plane|preview|difference/\d+|file/\d+|template/\w+|autocomplete|docs)/$"
 )
 # Left out: what signing in and out writes, and PostGIS's own table.
