@@ -14,9 +14,10 @@ from scenarios.quantities import AREA, RunQuantity
 from scenarios.results.quantities import quantities_of, statement
 
 STRONG_CLASS = "6-"  # from which buildings collapse in numbers
+_WORST_LIQUEFACTION = "liquefaction_above_15_km2"
 HEADLINE_QUANTITIES = (
     *("deaths", "injured", "collapsed_buildings", "half_collapsed_buildings", "evacuees"),
-    "liquefaction_above_15_km2",
+    _WORST_LIQUEFACTION,
 )
 
 
@@ -47,6 +48,13 @@ def _of_shaking(run: Run, place: Place) -> Iterator[Headline]:
     yield Headline("strongly_shaken_km2", label, area_km2, _area_in_words(area_km2))
 
 
+def _lacks_boreholes(place: Place) -> bool:
+    """Whether it has ground that may liquefy, and no PL anywhere: no area is then known to."""
+    return (
+        bool(place.totals["liquefaction_unknown_km2"]) and place.totals["liquefaction_pl"] is None
+    )
+
+
 def figures_of(
     run: Run, places: Sequence[Place], place: Place, quantities: Iterable[RunQuantity]
 ) -> Iterator[Headline]:
@@ -64,12 +72,16 @@ def figures_of(
         if run.is_maximum and quantity.unit == PEOPLE and place.kind == WHOLE:
             continue  # it would pass for one earthquake's
         value = place.totals[quantity.name]
+        if quantity.name == _WORST_LIQUEFACTION and _lacks_boreholes(place):
+            value = None
         text = _area_in_words(value) if quantity.unit == AREA else quantity.in_words(value)
         # Half collapse grows rarer under the strongest shaking, so the median may be an end.
         ends = [total_at(LOW, quantity), value, total_at(HIGH, quantity)]
         known = [end for end in ends if end is not None]
         spread = range_in_words(min(known), max(known), quantity.unit) if known == ends else ""
-        yield Headline(quantity.name, str(quantity.label), value, text, spread)
+        yield Headline(
+            quantity.name, str(quantity.label), value, text, "" if spread == text else spread
+        )
 
 
 def headlines(run: Run, places: Sequence[Place], code: str = "") -> list[Headline]:

@@ -96,6 +96,11 @@ def _figure(value: object) -> str:
     return f'<td class="number"{order}>{escape(printed(value))}</td>'
 
 
+def _shortened(value: object) -> object:
+    """A position is stored to far more decimals than the six that give it to 10 cm."""
+    return round(value, 6) if type(value) is float and abs(value) > 1 else value
+
+
 def _rows_by_municipality(run: Run, table: DamageTable) -> str:
     start = _row_starts(run, (str(row[0]) for row in table.rows))
     parts: dict[bool, list[str]] = {True: [], False: []}
@@ -118,7 +123,7 @@ def _other_rows(table: DamageTable) -> str:
         if lat_column is not None:
             position = f' data-at="{row[lat_column]},{row[lat_column + 1]}"'
             texts[0] = f'<button class="locate" title="{hint}">{texts[0]}</button>'
-        figures = "".join(map(_figure, row[table.text_columns :]))
+        figures = "".join(map(_figure, map(_shortened, row[table.text_columns :])))
         rows.append(f"<tr{position}><td>{'</td><td>'.join(texts)}</td>{figures}</tr>\n")
     return f"<tbody>{''.join(rows)}</tbody>"
 

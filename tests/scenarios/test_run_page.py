@@ -10,6 +10,7 @@ from django.urls import reverse
 from scenarios.maps import outlines
 from scenarios.maps.run_map import map_data
 from scenarios.models import Run
+from scenarios.models.first_hour import FirstHourReport
 from scenarios.pages import run as run_page
 from scenarios.pages.tables import sample_notices
 from scenarios.runs.start import create_run
@@ -163,3 +164,10 @@ def test_the_sample_says_so_once_whichever_colon_a_run_stored():
     texts = {"sample_ground": "サンプル: 地盤です。", "sample_population": "サンプル：人口です。"}
     stored = [{"code": code, "text": {"ja": text, "en": text}} for code, text in texts.items()]
     assert as_one_notice(sample_notices(Run(warnings=stored))) == "サンプル：地盤です。 人口です。"
+
+
+def test_a_drills_run_says_so_on_each_of_its_pages(staff, run):
+    pages = run.get_absolute_url(), url("municipality", run, "28101")
+    assert not any("DRILL" in staff.get(page).text for page in pages)
+    FirstHourReport.objects.create(run=run, is_drill=True, area={}, told={})
+    assert all("DRILL: this is an exercise" in staff.get(page).text for page in pages)
