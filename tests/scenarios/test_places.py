@@ -1,5 +1,7 @@
 """A run's headline figures, its designated cities, and the files that it drew on."""
 
+from dataclasses import replace
+
 import pytest
 from django.utils import translation
 
@@ -7,12 +9,13 @@ from core.rounding import workbook_cell
 from ground.prefectures import designated_city
 from imports.models import ImportedFile, KeptFile
 from scenarios.consequences.tables import printed
-from scenarios.pages.headlines import headlines
+from scenarios.pages.headlines import figures_of, headlines
 from scenarios.pages.input_files import files_drawn_on, recorded_files
 from scenarios.pages.places import places_of_run, published_tables
+from scenarios.quantities import RunQuantity
 from tests import made_up
 from tests.scenarios.kobe import load_files, load_kobe
-from tests.stored import compute, maximum_run, select
+from tests.stored import compute, load_world, maximum_run, select
 
 pytestmark = pytest.mark.django_db
 
@@ -86,6 +89,19 @@ def test_a_maximum_map_has_no_headline_of_people_harmed():
     names = {each.name for each in headlines(run, places_of_run(run))}
     assert "collapsed_buildings" in names
     assert not names & {"deaths", "injured", "evacuees"}
+
+
+@pytest.mark.parametrize(
+    ("highest_pl", "unknown_km2", "text"),
+    [(None, 5, "unknown"), (3, 5, "0 km²"), (None, 0, "0 km²")],
+)
+def test_no_liquefaction_is_a_headline_only_where_it_is_known(highest_pl, unknown_km2, text):
+    load_world()
+    run, name = compute(), "liquefaction_above_15_km2"
+    totals = {name: 0, "liquefaction_pl": highest_pl, "liquefaction_unknown_km2": unknown_km2}
+    place = replace(places_of_run(run)[-1], totals=totals)
+    [figure] = figures_of(run, [place], place, [RunQuantity(name=name, label="", unit="km²")])
+    assert figure.text == text
 
 
 def names(files):
