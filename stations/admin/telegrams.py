@@ -66,7 +66,7 @@ class TelegramEventAdmin(ReadOnlyAdmin):
 
     @admin.display(description=_("earthquake name"), ordering="name")
     def earthquake_name(self, event: TelegramEvent) -> str:
-        return event.name or "—"
+        return f"{_('[Drill]')} {event.name}" if event.is_drill else event.name or "—"
 
     @admin.display(description=_("highest class observed"))
     def highest_class(self, event: TelegramEvent) -> str:
@@ -75,7 +75,6 @@ class TelegramEventAdmin(ReadOnlyAdmin):
     @admin.display(description=_("notes"))
     def remarks(self, event: TelegramEvent) -> str:
         marks = (
-            (event.is_drill, _("[Drill]")),
             (event.is_cancelled, _("Cancellation")),
             (event.continued_as_id, _("Went on under another EventID")),
             (

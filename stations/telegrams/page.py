@@ -54,10 +54,13 @@ def _facts(event: TelegramEvent, state: EventState) -> Iterator[tuple[str, str]]
     yield _("Date"), f"{timezone.localtime(state.time):%Y-%m-%d %H:%M}"
     if hypocentre := state.hypocentre:
         position = "{:.2f}, {:.2f}".format(*hypocentre.position) if hypocentre.position else "—"
-        yield _("Hypocentre"), f"{hypocentre.name} ({position}) {translate(depth_of(hypocentre))}"
+        yield (
+            _("Hypocentre as JMA told it"),
+            f"{hypocentre.name} ({position}) {translate(depth_of(hypocentre))}",
+        )
         yield _("Magnitude"), translate(magnitude_of(hypocentre))
     elif not state.is_cancelled:
-        yield _("Hypocentre"), _("No hypocentre has been told.")
+        yield _("Hypocentre as JMA told it"), _("No hypocentre has been told.")
     yield _("Highest class"), class_text(state.max_class)
     if state.tsunami_comment:
         yield _("JMA's comment"), state.tsunami_comment
@@ -82,7 +85,7 @@ def _map(stations: list[PlacedStation], state: EventState) -> dict[str, Any] | N
                 {"at": (station.lat_deg, station.lon_deg), "colour": colour, "rows": rows}
             )
     if (hypocentre := state.hypocentre) and hypocentre.position and not hypocentre.is_foreign:
-        rows = [(_("Hypocentre"), hypocentre.name)]
+        rows = [(_("Hypocentre as JMA told it"), hypocentre.name)]
         points.append({"at": hypocentre.position, "colour": "#ffffff", "large": True, "rows": rows})
     legend = {"title": _("Intensity class"), "entries": list(looks.values())} if looks else None
     return {"points": points, "extent": extent_around(points), "legend": legend} if points else None

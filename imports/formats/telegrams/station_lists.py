@@ -12,27 +12,24 @@ from imports.formats.json_stream import MALFORMED, json_items
 from imports.formats.observed.entries import StationEntry
 from imports.formats.reading import Place, Reading
 from imports.formats.sheets import Row, Sheet
-from imports.formats.telegrams.document import Unreadable, text_of
+from imports.formats.table import BLANK
 from imports.formats.telegrams.names import plain_name, station_code
 from imports.formats.text import detect_encoding
 
+_JSON_KEYS = (b'"name"', b'"lat"', b'"lon"', b'"affi"')
 _AGENCIES = {"0": "気象庁", "1": "地方公共団体", "2": "防災科学技術研究所"}
 # A region's code, name and reading; then the same of a municipality, and of a station.
 _CODE_TABLE_ROW = re.compile(r"\d{3},[^,]+,[^,]*,\d{6,7},[^,]+,[^,]*,\d{6,7},[^,]+", re.ASCII)
 
 
 def is_json_list(file: InputFile) -> bool:
-    try:
-        head = text_of(file.head(4096)).lstrip()
-    except Unreadable:
-        return False
-    return head.startswith("[") and all(
-        f'"{key}"' in head for key in ("name", "lat", "lon", "affi")
-    )
+    head = file.head(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return head.startswith(b"[") and all(key in head for key in _JSON_KEYS)
 
 
 def _json_station(item: dict[str, Any], place: Place) -> StationEntry:
-    name = plain_name(values.name(item["name"]))
+    if not (name := plain_name(values.name(item["name"]))):
+        raise Refusal(BLANK)
     position = values.degrees(str(item["lat"])), values.degrees(str(item["lon"]))
     values.check_position(*position)
     # JMA's own file has no codes, and only the prefecture's number.

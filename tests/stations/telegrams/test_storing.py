@@ -4,10 +4,15 @@ import json
 import random
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection, transaction
 from django.urls import reverse
+from procrastinate.contrib.django.models import ProcrastinateJob
 
-from imports.importing import import_paths
+from core import jobs
+from imports.importing import import_paths, start_import
+from imports.models import Import
+from imports.tasks import import_task
 from stations.models import Earthquake, Observation, Station, Telegram, TelegramEvent
 from tests import made_up
 from tests.made_up_telegrams import CODE, SILENT, telegram
@@ -106,6 +111,14 @@ def test_what_staff_gave_outlasts_every_telegram():
     assert Earthquake.objects.values_list("mj", "mw", "depth_km").get() == (6.7, 6.3, 14)
     take(CANCELLATION)
     assert observed("intensity") == {"西町本町": 5.2}
+
+
+def test_a_later_list_of_earthquakes_completes_the_telegrams_one():
+    take(FIRST)
+    load(
+        "earthquakes", "origin_time,lat,lon,depth_km,mw\n2020-01-01 12:00:03,34.93,135.12,12,6.3\n"
+    )
+    assert Earthquake.objects.values_list("code", "mj", "mw").get() == (CODE, 6.5, 6.3)
 
 
 @pytest.mark.parametrize("status", ["訓練", "試験"])
@@ -227,6 +240,15 @@ def test_one_broken_telegram_refuses_all_unless_it_is_skipped():
     assert not Telegram.objects.exists()
     job = load("telegrams", files, "all.zip", skip_bad=True)
     assert (Telegram.objects.count(), job.report["counts"]["left_out"]) == (1, 2)
+
+
+def test_an_upload_is_urgent_and_outlasts_a_worker_that_dies(admin_user):
+    job = start_import("telegrams", [SimpleUploadedFile("a.xml", FIRST)], {}, False, admin_user)
+    assert ProcrastinateJob.objects.get().queue_name == "urgent"
+    Import.objects.update(status="running")
+    jobs.fail_if_interrupted(job)
+    import_task(job.pk)
+    assert Telegram.objects.get().origin == job
 
 
 def test_the_pages_and_the_api_show_an_event(staff):
