@@ -305,7 +305,8 @@ def test_damage_reaches_the_page_the_api_and_every_export(staff, exposed, tmp_pa
     collapsed = towns(run)["28901"]["collapsed_buildings"]
     page = staff.get(run.get_absolute_url())
     assert all(
-        text in page.text for text in (f"{collapsed:,.1f}", "西町小学校", "Population by intensity")
+        text in page.text
+        for text in (f">{round(collapsed, -2):,.0f}<", "西町小学校", "Population by intensity")
     )
     for layer in page.context["map"]["layers"]:
         assert staff.get(layer["url"].format(z=9, x=448, y=202)).status_code == 200
