@@ -15,6 +15,7 @@ import pyproj
 import pytest
 import shapely
 from django.core.management import call_command
+from django.urls import reverse
 from django.utils import translation
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -23,13 +24,22 @@ from PIL import Image
 from engine.messages import Refusal
 from ground.maps.scales import CLASS_COLOURS
 from ground.models import Facility, Municipality, Office
+from scenarios.exports.jobs import perform_export
 from scenarios.exports.residents import publication as publications
+from scenarios.exports.residents.frame import Frame
 from scenarios.exports.residents.levels import LevelMap
+from scenarios.exports.residents.numbering import (
+    DISC_RADIUS_MM,
+    neighbourhoods,
+    number_positions,
+    pages_of,
+)
 from scenarios.exports.residents.publication import Publication
-from scenarios.exports.residents.sheet_map import DISC_RADIUS_MM, Frame, number_positions
-from scenarios.exports.residents.shelters import Shelter, neighbourhoods
+from scenarios.exports.residents.shelters import Shelter
 from scenarios.exports.residents.themes import LEVELS_FROM, themes
 from scenarios.exports.study_formats import study_formats
+from scenarios.models import Export
+from stations.models import Earthquake
 from tests import made_up
 from tests.residents_world import (
     MARKUP,
@@ -39,7 +49,7 @@ from tests.residents_world import (
     shelter_list,
     two_earthquakes,
 )
-from tests.stored import load, select
+from tests.stored import load, observed_run, select
 
 A3_PT = (1191, 842)
 
@@ -142,7 +152,7 @@ def test_hundreds_of_shelters_are_each_numbered_and_listed_once(export):
     listed = re.findall(r"(\d+)(避難所\d+号|海の上|病院)(?:6強|不明)", "".join(rest))
     assert [int(number) for number, _name in listed] == list(range(1, 202))
     assert sorted(name for _number, name in listed) == sorted([*(r[0] for r in rows), "海の上"])
-    assert len(rest) == 3
+    assert 3 <= len(rest) <= 6
 
 
 @pytest.mark.django_db
@@ -187,6 +197,39 @@ def test_the_sample_is_marked_on_every_page(export):
     assert [lacking(page, "Sample data: not for planning") for page in pages] == [[], []]
     with zipfile.ZipFile(export(run, "a.web.zip")) as archive:
         assert 'class="notice">Sample data: not for planning' in archive.read("en.html").decode()
+
+
+@pytest.mark.django_db
+def test_a_drill_is_marked(export):
+    load_land(buildings=None)
+    run = observed_run(area_codes=["28901"])
+    Earthquake.objects.update(is_drill=True)
+    with zipfile.ZipFile(export(run, "all.sheets.zip")) as archive:
+        [text] = page_texts(archive.open("28901_西町_drill.pdf"))
+    with zipfile.ZipFile(export(run, "a.web.zip")) as archive:
+        page = archive.read("index.html").decode()
+    assert "【訓練】実際の地震ではありません" in text
+    assert 'class="notice">【訓練】実際の地震ではありません' in page
+
+
+@pytest.mark.django_db
+def test_the_site_gives_a_runs_sheet_at_once_and_its_zips_through_the_worker(staff):
+    load_land(buildings=None)
+    run = run_of("West", shaking_map(6.2, 4.7))
+    sheet = staff.get(reverse("admin:scenarios_run_sheet", args=[run.pk, "28902"]))
+    assert not lacking(page_texts(io.BytesIO(sheet.content))[0], "hazard map: 東町", "5 Lower")
+    assert staff.get(reverse("admin:scenarios_run_sheet", args=[run.pk, "1"])).status_code == 404
+    members = {
+        "web.zip": "index.html",
+        "sheets.zip": "28901_西町.pdf",
+        "tif.zip": f"run-{run.pk}.qml",
+    }
+    for name, member in members.items():
+        assert f'value="{name}"' in staff.get(run.get_absolute_url()).text
+        staff.post(reverse("admin:scenarios_run_export", args=[run.pk]), {"format": name})
+        perform_export(job := Export.objects.get(format=name))
+        content = b"".join(staff.get(job.admin_url("download")))
+        assert member in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
 @pytest.mark.django_db
@@ -335,3 +378,12 @@ def test_himejis_sites_are_marked_as_gsi_designates_them(real_data):
     marked = set(Facility.objects.exclude(only_for="").values_list("name", flat=True))
     assert expected
     assert marked == expected
+
+
+def test_a_crowded_centre_gets_a_closer_map():
+    centre = [Shelter("town", "", 35 + n // 7 / 500, 135 + n % 7 / 500) for n in range(49)]
+    villages = [Shelter("village", "", 35.1 + n / 20, 135.1) for n in range(5)]
+    outer, inner = pages_of(centre + villages, 76, (244, 210, 12))
+    assert {each.name for each in inner} == {"town"}
+    assert len(inner) > 30
+    assert sorted(outer + inner, key=repr) == sorted(centre + villages, key=repr)

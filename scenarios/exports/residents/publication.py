@@ -18,7 +18,6 @@ from scenarios.exports.residents.places import Place, places_of
 from scenarios.exports.residents.shelters import Shelter, shelters_in
 from scenarios.exports.residents.themes import LEVELS_FROM, shaking_levels
 from scenarios.models import Run
-from scenarios.models.first_hour import FirstHourReport
 from scenarios.pages.conditions import credits_of
 from scenarios.pages.tables import short_notice
 from scenarios.results.quantities import cell_quantities
@@ -110,7 +109,7 @@ class Publication:
 
     @cached_property
     def is_drill(self) -> bool:
-        return FirstHourReport.objects.filter(run__in=self.runs, is_drill=True).exists()
+        return any(run.earthquake and run.earthquake.is_drill for run in self.runs)
 
     def notice(self) -> str:
         """What must be read first, if these are not real figures."""

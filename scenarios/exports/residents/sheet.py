@@ -1,8 +1,6 @@
 """A municipality's A3 sheet. Shelters that don't fit on its front get pages after it."""
 
-import json
 import re
-import tempfile
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,21 +12,22 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
+from core.typesetting import typeset
 from engine.mesh import Box
 from scenarios.exports.residents import publication as words
+from scenarios.exports.residents.frame import Frame
 from scenarios.exports.residents.levels import Patch, worst_in
+from scenarios.exports.residents.numbering import DISC_RADIUS_MM, frame_around, is_crowded, pages_of
 from scenarios.exports.residents.places import Place, land_masses
 from scenarios.exports.residents.publication import Publication
 from scenarios.exports.residents.sheet_map import (
-    DISC_RADIUS_MM,
     OTHER_HAZARDS_GREY,
     SHELTER_GREEN,
-    Frame,
     SheetMap,
     locator_svg,
     pattern_svg,
 )
-from scenarios.exports.residents.shelters import Shelter, designation, neighbourhoods
+from scenarios.exports.residents.shelters import Shelter, designation
 from scenarios.exports.residents.themes import UNKNOWN, Theme, themes
 
 # These follow the room that sheet.typ gives each part. A map has a width, a height and a margin.
@@ -83,16 +82,17 @@ def _pages(
     publication: Publication, place: Place, mass: _LandMass, maps: Sequence[Theme], before: int
 ) -> Iterator[dict[str, Any]]:
     """A front page and its pages of shelters, whose numbers follow the `before` on earlier ones."""
-    groups = neighbourhoods(mass.shelters, _LISTED_ON_A_PAGE)
+    groups = list(pages_of(mass.shelters, _LISTED_ON_A_PAGE, _SHELTER_MAP_MM))
     in_order = [shelter for group in groups for shelter in group]
     numbers = {shelter: number for number, shelter in enumerate(in_order, before + 1)}
     is_listed_here = len(numbers) <= _LISTED_ON_THE_FRONT
 
-    def sheet_map(shape: shapely.Geometry, size_mm: tuple[int, int, int]) -> SheetMap:
-        return SheetMap(Frame.around(shape, *size_mm), place, publication.municipalities)
-
-    main, small = (sheet_map(mass.outline, size) for size in (_MAIN_MAP_MM, _SMALL_MAP_MM))
-    numbered = numbers if len(groups) == 1 else {}
+    main, small = (
+        SheetMap(Frame.around(mass.outline, *size_mm), place, publication.municipalities)
+        for size_mm in (_MAIN_MAP_MM, _SMALL_MAP_MM)
+    )
+    has_room = len(groups) == 1 and not is_crowded(in_order, main.frame)
+    numbered = numbers if is_listed_here or has_room else {}
     shaking = maps[_SHAKING].levels
     if not numbers:
         about_shelters = words.no_shelters()
@@ -107,15 +107,17 @@ def _pages(
             main.drawn(mass.patch, _SHAKING, shaking, dots=in_order, numbered=numbered),
             *(small.drawn(mass.patch, n, maps[n].levels) for n in range(1, len(maps))),
         ],
-        "is_incomplete": mass.patch.has_any(mass.patch.is_incomplete.any(axis=0), mass.outline),
+        "is_incomplete": any(
+            mass.patch.has_any(each, mass.outline) for each in mass.patch.is_incomplete
+        ),
         "has_shelters": bool(numbers),
         "has_other_hazards": any(shelter.only_for for shelter in numbers),
         "about_shelters": about_shelters,
         "shelters": _listed(numbers, mass.patch) if is_listed_here else [],
     }
     for group in [] if is_listed_here else groups:
-        points = shapely.MultiPoint([(each.lon_deg, each.lat_deg) for each in group])
-        part, own = sheet_map(points, _SHELTER_MAP_MM), {each: numbers[each] for each in group}
+        part = SheetMap(frame_around(group, _SHELTER_MAP_MM), place, publication.municipalities)
+        own = {shelter: numbers[shelter] for shelter in group}
         ends = {"first": numbers[group[0]], "last": numbers[group[-1]]}
         yield {
             "kind": "shelters",
@@ -205,19 +207,7 @@ def _description(publication: Publication, place: Place) -> dict[str, Any]:
 
 
 def sheet_pdf(publication: Publication, place: Place) -> bytes:
-    """A place's sheet."""
-
-    import matplotlib_fontja
-    import typst
-
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "data.json").write_text(json.dumps(_description(publication, place)))
-        (folder / "s.typ").write_bytes(Path(__file__).with_suffix(".typ").read_bytes())
-        fonts = [Path(matplotlib_fontja.get_font_ttf_path()).parent]
-        return typst.compile(
-            folder / "s.typ", root=folder, font_paths=fonts, ignore_system_fonts=True
-        )
+    return typeset(Path(__file__).with_suffix(".typ"), _description(publication, place))
 
 
 def sheet_name(publication: Publication, place: Place) -> str:

@@ -4,28 +4,26 @@ Lengths are millimetres on the paper, from the map's top left. The SVG holds no 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from math import cos, radians
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import shapely
 
 from engine.arrays import Floats, Mask
+from scenarios.exports.residents.frame import Frame
 from scenarios.exports.residents.levels import Patch
+from scenarios.exports.residents.numbering import (
+    DISC_RADIUS_MM,
+    DOT_RADIUS_MM,
+    number_positions,
+    positions_deg,
+)
 from scenarios.exports.residents.places import Place, land_beyond
 from scenarios.exports.residents.shelters import Shelter
 from scenarios.exports.residents.themes import DOTTED, STRIPED, UNKNOWN, Level
 
 SEA, OTHER_LAND, SHELTER_GREEN = "#e6f0f7", "#f1f1ef", "#00693e"
 OTHER_HAZARDS_GREY = "#555555"  # and square, for a site that is not designated for earthquakes
-DISC_RADIUS_MM = 2.2
-_DOT_RADIUS_MM = 0.55
-_EDGE_MM = 9  # the north arrow and the scale bar stand here, so no shelter's number may
-_KM_PER_DEG = 111.0
-_LEAST_SPAN_DEG = 0.012
-_FINEST_MM = 0.06  # detail that print can't show
-_BAR_LENGTHS_KM = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)
 _PATTERNS = "".join(
     f'<pattern id="{name}" width="1.6" height="1.6" patternUnits="userSpaceOnUse">{marks}</pattern>'
     for name, marks in {
@@ -33,57 +31,6 @@ _PATTERNS = "".join(
         STRIPED: '<path d="M0 1.6L1.6 0M-1 1L1-1M.6 2.6l2-2" stroke="#8a8270" stroke-width=".16"/>',
     }.items()
 )
-
-
-@dataclass(frozen=True)
-class Frame:
-    """A rectangle of paper, and the ground that it shows with north at the top."""
-
-    width_mm: float
-    height_mm: float
-    west_deg: float
-    north_deg: float
-    mm_per_deg_lon: float
-    mm_per_deg_lat: float
-
-    @classmethod
-    def around(
-        cls, shape: shapely.Geometry, width_mm: float, height_mm: float, margin_mm: float
-    ) -> Self:
-        west, south, east, north = shape.bounds
-        squeeze = cos(radians((south + north) / 2))
-        per_lat = min(
-            (height_mm - 2 * margin_mm) / max(north - south, _LEAST_SPAN_DEG),
-            (width_mm - 2 * margin_mm) / max((east - west) * squeeze, _LEAST_SPAN_DEG),
-        )
-        per_lon = per_lat * squeeze
-        corner = (west + east - width_mm / per_lon) / 2, (south + north + height_mm / per_lat) / 2
-        return cls(width_mm, height_mm, *corner, per_lon, per_lat)
-
-    @property
-    def view(self) -> shapely.Polygon:
-        south_deg = self.north_deg - self.height_mm / self.mm_per_deg_lat
-        east_deg = self.west_deg + self.width_mm / self.mm_per_deg_lon
-        return shapely.box(self.west_deg, south_deg, east_deg, self.north_deg)
-
-    def on_paper(self, lon_lat_deg: Any) -> Floats:
-        scale = self.mm_per_deg_lon, -self.mm_per_deg_lat
-        return np.subtract(lon_lat_deg, (self.west_deg, self.north_deg)) * scale
-
-    def path(self, shape: shapely.Geometry) -> str:
-        """SVG's data for the part of some polygons that is in the frame."""
-        drawn = shapely.transform(shape, self.on_paper)
-        drawn = shapely.clip_by_rect(drawn, -2, -2, self.width_mm + 2, self.height_mm + 2)
-        rings = shapely.get_rings(shapely.get_parts(drawn.simplify(_FINEST_MM)))
-        return "".join(
-            "M" + " ".join(f"{x:.2f} {y:.2f}" for x, y in ring.coords[:-1]) + "Z" for ring in rings
-        )
-
-    def scale_bar(self) -> dict[str, Any]:
-        mm_per_km = self.mm_per_deg_lat / _KM_PER_DEG
-        fitting = (km for km in _BAR_LENGTHS_KM if km * mm_per_km < self.width_mm / 4)
-        km = max(fitting, default=_BAR_LENGTHS_KM[0])
-        return {"mm": km * mm_per_km, "label": f"{km:g} km" if km >= 1 else f"{km * 1000:g} m"}
 
 
 def _filled(path: str, level: Level, fill_rule: str = "evenodd") -> str:
@@ -115,32 +62,6 @@ def _cells_path(frame: Frame, patch: Patch, chosen: Mask) -> str:
         "M{0:.2f} {1:.2f}H{2:.2f}V{3:.2f}H{0:.2f}Z".format(*edges)
         for edges in np.column_stack([left, top, right, bottom])[is_seen].tolist()
     )
-
-
-def _offsets_mm() -> Iterator[Floats]:
-    """Where a number may stand, relative to its shelter: on it, then in ever wider rings."""
-    yield np.zeros((1, 2))
-    for ring in range(1, 30):
-        angles = np.linspace(0, 2 * np.pi, 10 * ring, endpoint=False) - np.pi / 4
-        reach_mm = (0.8 + 1.2 * ring) * DISC_RADIUS_MM
-        yield reach_mm * np.column_stack([np.cos(angles), np.sin(angles)])
-
-
-def number_positions(points_mm: Floats, width_mm: float, height_mm: float) -> Floats:
-    """A place for each shelter's disc that hides neither another disc nor another shelter."""
-    rings, discs = list(_offsets_mm()), points_mm.copy()
-    far_corner = np.array([width_mm, height_mm]) - _EDGE_MM
-    for number, point in enumerate(points_mm):
-        others = np.delete(points_mm, number, axis=0)
-        for tried in (point + ring for ring in rings):
-            is_free = ((tried >= _EDGE_MM) & (tried <= far_corner)).all(axis=1)
-            for taken, radius_mm in ((discs[:number], DISC_RADIUS_MM), (others, _DOT_RADIUS_MM)):
-                distances = np.linalg.norm(tried[:, None] - taken, axis=2)
-                is_free &= (distances >= DISC_RADIUS_MM + radius_mm + 0.1).all(axis=1)
-            if is_free.any():
-                discs[number] = tried[is_free.argmax()]
-                break
-    return discs
 
 
 def _mark(shelter: Shelter, x: float, y: float, radius_mm: float) -> str:
@@ -228,17 +149,17 @@ class SheetMap:
         """The map of one theme, with some shelters as dots and others as numbered discs."""
         frame, numbered = self.frame, numbered or {}
         shelters = dict.fromkeys([*numbered, *dots])
-        points = frame.on_paper(np.reshape([(s.lon_deg, s.lat_deg) for s in shelters], (-1, 2)))
+        points = frame.on_paper(positions_deg([*shelters]))
         discs = number_positions(points[: len(numbered)], frame.width_mm, frame.height_mm)
         marks = [
             f'<path d="M{x:.2f} {y:.2f}L{to_x:.2f} {to_y:.2f}" stroke="{ink}" stroke-width="{mm}"/>'
             for ink, mm in (("#fff", 0.6), (SHELTER_GREEN, 0.25))
             for (x, y), (to_x, to_y) in zip(points, discs, strict=False)
         ]
-        for centres, radius_mm in ((points, _DOT_RADIUS_MM), (discs, DISC_RADIUS_MM)):
+        for centres, radius_mm in ((points, DOT_RADIUS_MM), (discs, DISC_RADIUS_MM)):
             marks += (
-                _mark(shelter, *centre, radius_mm)
-                for shelter, centre in zip(shelters, centres.tolist(), strict=False)
+                _mark(shelter, x, y, radius_mm)
+                for shelter, (x, y) in zip(shelters, centres.tolist(), strict=False)
             )
         shapes = self._background, *self._colours(patch, theme, levels), *self._borders(), *marks
         return {

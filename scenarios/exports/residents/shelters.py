@@ -6,7 +6,6 @@ and a new list should reach them without computing anything again.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import ceil, cos, radians
 
 import numpy as np
 import shapely
@@ -83,17 +82,3 @@ def shelters_in(
 
 def _shape(box: Box) -> shapely.Polygon:
     return shapely.box(box.west_deg, box.south_deg, box.east_deg, box.north_deg)
-
-
-def neighbourhoods(shelters: Sequence[Shelter], most: int) -> list[list[Shelter]]:
-    """The fewest groups of at most so many shelters that lie together, each from north to south."""
-    groups = ceil(len(shelters) / most)
-    from_north = sorted(shelters, key=lambda shelter: (-shelter.lat_deg, shelter.lon_deg))
-    if groups <= 1:
-        return [from_north] if shelters else []
-    from_west = sorted(shelters, key=lambda shelter: shelter.lon_deg)
-    high_deg = from_north[0].lat_deg - from_north[-1].lat_deg
-    wide_deg = (from_west[-1].lon_deg - from_west[0].lon_deg) * cos(radians(shelters[0].lat_deg))
-    ordered = from_west if wide_deg > high_deg else from_north
-    cut = len(shelters) * (groups // 2) // groups
-    return neighbourhoods(ordered[:cut], most) + neighbourhoods(ordered[cut:], most)

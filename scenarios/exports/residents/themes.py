@@ -24,8 +24,8 @@ UNKNOWN = 0
 # What is not an estimate has a pattern, so that it never passes for a mild class, even in grey.
 DOTTED, STRIPED = "dotted", "striped"
 _UNKNOWN_COLOUR = "#d9d9d9"
-# JMA's class 3 is a deep blue, which would print as dark as class 7.
-_WEAK_SHAKING_COLOUR = "#a9cdec"
+# JMA's class 3 is a deep blue, which would print as dark as class 7. A pale one is the sea's.
+_WEAK_SHAKING_COLOUR = "#c9c6f0"
 _STRONGEST_OF_THE_WEAK = CLASSES.index("3")
 
 
