@@ -8,7 +8,6 @@ noise, are the most probable ones under fixed priors, so one rule serves two sta
 
 from dataclasses import dataclass
 from math import log
-from typing import Any
 
 import numpy as np
 
@@ -62,8 +61,11 @@ class Correction:
         covariance = self._covariance(slice(None), further_noise)
         of_field = covariance.of_field(self.range_km, self.field_log10)
         self._whitener = covariance.whitener(of_field, self.noise_log10)
+        self._whitener32 = self._whitener.astype(np.float32)  # enough for the field's small values
+        self._white_trends = self._whitener @ self._trends
         self._weights = self._whitener.T @ (self._whitener @ residuals)
-        self.bias_log10, self.slope = (_TREND_PRIORS * (self._trends.T @ self._weights)).tolist()
+        self._trend_weights = self._trends.T @ self._weights
+        self.bias_log10, self.slope = (_TREND_PRIORS * self._trend_weights).tolist()
         # What is left of each residual when all the others predict it (Rasmussen & Williams, 5.12).
         precisions = np.einsum("ij,ij->j", self._whitener, self._whitener)
         self.loo_residual_log10: Floats = self._weights / precisions
@@ -80,25 +82,26 @@ class Correction:
         np.fill_diagonal(between_km, 0)
         return Covariance(between_km, self._trends[some], further_noise[some])
 
-    def _field(self, lat_deg: Floats, lon_deg: Floats, stations: Any = slice(None)) -> Floats:
-        """The field's covariance between places, in rows, and stations."""
-        matrix = gaps_km(geocentric_km(lat_deg, lon_deg).T, self._places_km[stations])
+    def _field(self, places_km: Floats, others_km: Floats, precision: type = np.float64) -> Floats:
+        """The field's covariance between each row of the one and each row of the other."""
+        matrix = gaps_km(places_km, others_km, precision)
         matrix *= -1 / self.range_km
         matrix += 2 * log(self.field_log10)
         return np.exp(matrix, out=matrix)
 
-    def _whitened(self, rows: Floats) -> Floats:
-        """Each row times the whitener, which is triangular: its zeros are skipped."""
-        white = np.empty_like(rows)
-        for part in chunks(len(self._whitener), 192):
-            white[:, part] = rows[:, : part.stop] @ self._whitener[part, : part.stop].T
+    def _whitened(self, field: Floats) -> Floats:
+        """The whitener times the field's covariances. It is triangular: its zeros are skipped."""
+        white = np.empty(field.shape, np.float32)
+        for part in chunks(len(field), 128):
+            white[part] = self._whitener32[part, : part.stop] @ field[: part.stop]
         return white
 
     def _explained_directly(self, lat_deg: Floats, lon_deg: Floats, trends: Floats) -> Floats:
         """The correction at each place, and the variance that the stations explain there."""
-        covariance = self._field(lat_deg, lon_deg) + trends @ self._trends.T
-        white = self._whitened(covariance)
-        return np.array([covariance @ self._weights, np.einsum("ij,ij->i", white, white)])
+        field = self._field(self._places_km, geocentric_km(lat_deg, lon_deg).T)
+        change = self._weights @ field + trends @ self._trend_weights
+        white = self._whitened(field.astype(np.float32)) + self._white_trends @ trends.T
+        return np.array([change, np.einsum("ij,ij->j", white, white)])
 
     def _explained_in_tile(self, lat_deg: Floats, lon_deg: Floats, trends: Floats) -> Floats:
         """The same for many places in one tile, at a cost for each that no far station adds to.
@@ -108,16 +111,27 @@ class Correction:
         """
         tile = Tile.around(lat_deg[0], lon_deg[0])
         near = np.flatnonzero(tile.is_near(self._lat_deg, self._lon_deg))
-        at_nodes = self._field(*tile.nodes())
-        at_nodes[:, near] = 0
-        # A place's covariance with every station is its `terms` times these rows.
-        rows = np.vstack([at_nodes, self._trends.T])
-        terms = np.hstack(
-            [tile.shares(lat_deg, lon_deg), trends, self._field(lat_deg, lon_deg, near)]
+        at_nodes = self._field(self._places_km, geocentric_km(*tile.nodes()).T, np.float32)
+        at_nodes[near] = 0
+        white = np.hstack([self._whitened(at_nodes), self._white_trends, self._whitener[:, near]])
+        weights = [self._weights @ at_nodes, self._trend_weights, self._weights[near]]
+        products, weights32 = (
+            (white.T @ white).astype(np.float32),
+            np.hstack(weights, dtype=np.float32),
         )
-        white = np.vstack([self._whitened(rows), self._whitener[:, near].T])
-        weights = np.concatenate([rows @ self._weights, self._weights[near]])
-        return np.array([terms @ weights, np.einsum("ij,ij->i", terms @ (white @ white.T), terms)])
+        places_km, explained = geocentric_km(lat_deg, lon_deg).T, np.empty((2, len(lat_deg)))
+        for part in chunks(len(lat_deg), 1600):
+            # A place's covariance with every station is a sum over its column of these.
+            terms = np.vstack(
+                [
+                    tile.shares(lat_deg[part], lon_deg[part]),
+                    trends[part].T,
+                    self._field(self._places_km[near], places_km[part], np.float32),
+                ],
+                dtype=np.float32,
+            )
+            explained[:, part] = weights32 @ terms, np.einsum("ij,ij->j", products @ terms, terms)
+        return explained
 
     def at(self, lat_deg: Floats, lon_deg: Floats, avs30_m_s: Floats) -> tuple[Floats, Floats]:
         """What to add to log PGV, and the sigma of what a station there would then record."""
@@ -137,8 +151,9 @@ class Correction:
 
     def change_at(self, lat_deg: Floats, lon_deg: Floats, avs30_m_s: Floats) -> Floats:
         """The first of those alone, which is far quicker for scattered places."""
-        lat_deg, lon_deg = np.asarray(lat_deg, float), np.asarray(lon_deg, float)
-        change = self._trend_terms(avs30_m_s) @ (self._trends.T @ self._weights)
-        for part in chunks(len(change), 64):
-            change[part] += self._field(lat_deg[part], lon_deg[part]) @ self._weights
+        places_km = geocentric_km(np.asarray(lat_deg, float), np.asarray(lon_deg, float)).T
+        change = self._trend_terms(avs30_m_s) @ self._trend_weights
+        weights = self._weights.astype(np.float32)
+        for part in chunks(len(change), 128):
+            change[part] += weights @ self._field(self._places_km, places_km[part], np.float32)
         return change.astype(np.float32)

@@ -21,12 +21,12 @@ _USUAL_WIDTHS = -4, 2  # how far below and above their priors the field and the 
 _SMALL_MATRIX = 48
 
 
-def gaps_km(places_km: Floats, others_km: Floats) -> Floats:
+def gaps_km(places_km: Floats, others_km: Floats, precision: type = np.float64) -> Floats:
     """The distance from each row of the one to each row of the other, to about a centimetre."""
-    places_km, others_km = places_km - places_km[:1], others_km - places_km[:1]
+    places_km, others_km = places_km - others_km[:1], others_km - others_km[:1]
     left = np.column_stack([places_km, (places_km**2).sum(axis=1), np.ones(len(places_km))])
     right = np.vstack([-2 * others_km.T, np.ones(len(others_km)), (others_km**2).sum(axis=1)])
-    squares = left @ right
+    squares: Floats = (left @ right).astype(precision, copy=False)
     return np.sqrt(np.abs(squares, out=squares), out=squares)  # rounding can go just below zero
 
 

@@ -22,8 +22,8 @@ _STRIKE_FROM_MW = 6.5  # in the crust, where only the observations can give it
 _STRIKES_DEG = range(0, 180, 30)
 _LOWEST_MW, _HIGHEST_MW, _HIGHEST_CRUSTAL_MW = 2.0, 9.2, 8.0
 # Earthquakes of one magnitude differ in strength by about this much, so less proves nothing.
-_TRUSTED_WITHIN_MW = 0.55
-FEWEST_STATIONS = 5  # to overrule a magnitude that was told
+_TRUSTED_WITHIN_MW, _TRUSTED_WITHIN_LOG10 = 0.55, 0.25
+_FEWEST_STATIONS = 5  # to overrule a magnitude that was told
 
 Residuals = Callable[[Source], Floats]  # log(observed / computed) at each station
 
@@ -86,15 +86,23 @@ class Hypocentre:
         roughly = best_of(np.arange(lowest, _HIGHEST_MW + 0.5, 0.5))
         return best_of(roughly.mw + np.arange(-4, 5) / 10)
 
+    def _is_doubtful(self, told: Source, residuals: Residuals) -> bool:
+        """Whether to seek a better magnitude: this may have saturated, or it is far off."""
+        if self.mw:
+            return False
+        return bool(told.planes) or abs(float(residuals(told).mean())) > _TRUSTED_WITHIN_LOG10
+
     def as_observed(self, residuals: Residuals, stations: int) -> tuple[Source, bool]:
         """The source that suits the observations, and whether they decided its magnitude."""
         source, is_fitted = self.as_told(), False
-        if source is None or (not self.mw and stations >= FEWEST_STATIONS):
+        if source is None or (
+            stations >= _FEWEST_STATIONS and self._is_doubtful(source, residuals)
+        ):
             best = self._best_size(residuals)
             if not (source and self.mj) or abs(best.mw - source.mw) > _TRUSTED_WITHIN_MW:
                 source, is_fitted = best, True
         is_long = source.event_type is EventType.CRUSTAL and source.mw >= _STRIKE_FROM_MW
-        if is_long and stations >= FEWEST_STATIONS:
+        if is_long and stations >= _FEWEST_STATIONS:
             planes = [self._plane(source.mw, source.event_type, each) for each in _STRIKES_DEG]
             source = min([source, *planes], key=lambda each: float(residuals(each).var()))
         return source, is_fitted

@@ -1,6 +1,7 @@
 """Tiles of about 20 km, across which a smooth function is interpolated from a few nodes."""
 
 from dataclasses import dataclass
+from math import floor
 from typing import Self
 
 import numpy as np
@@ -24,9 +25,8 @@ class Tile:
     @classmethod
     def around(cls, lat_deg: float, lon_deg: float) -> Self:
         """The tile that holds a place."""
-        return cls(
-            (lat_deg // _HEIGHT_DEG + 0.5) * _HEIGHT_DEG, (lon_deg // _WIDTH_DEG + 0.5) * _WIDTH_DEG
-        )
+        row, column = floor(lat_deg / _HEIGHT_DEG), floor(lon_deg / _WIDTH_DEG)
+        return cls((row + 0.5) * _HEIGHT_DEG, (column + 0.5) * _WIDTH_DEG)
 
     def _half_widths(self, lat_deg: Floats, lon_deg: Floats) -> tuple[Floats, Floats]:
         return 2 * (lat_deg - self.lat_deg) / _HEIGHT_DEG, 2 * (lon_deg - self.lon_deg) / _WIDTH_DEG
@@ -41,17 +41,18 @@ class Tile:
         return self.lat_deg + north * _HEIGHT_DEG / 2, self.lon_deg + east * _WIDTH_DEG / 2
 
     def shares(self, lat_deg: Floats, lon_deg: Floats) -> Floats:
-        """A row for each place in the tile: the share that each node's value has in its own."""
+        """A row for each node, in float32: the share that its value has in that of each place."""
         north, east = (
-            chebyshev.chebvander(along, _DEGREE) @ _FROM_NODES
+            (_FROM_NODES.T @ chebyshev.chebvander(along, _DEGREE).T).astype(np.float32)
             for along in self._half_widths(lat_deg, lon_deg)
         )
-        return (north[:, :, None] * east[:, None, :]).reshape(len(north), -1)
+        return (north[:, None] * east).reshape(-1, len(lat_deg))
 
 
 def crowded_tiles(lat_deg: Floats, lon_deg: Floats) -> tuple[list[Ints], Ints]:
     """The indices of the places in each tile that has many, and the indices of all the others."""
-    tile = (lat_deg // _HEIGHT_DEG * 10_000 + lon_deg // _WIDTH_DEG).astype(np.int64)
+    rows, columns = np.floor(lat_deg / _HEIGHT_DEG), np.floor(lon_deg / _WIDTH_DEG)
+    tile = (rows * 10_000 + columns).astype(np.int64)
     order = np.argsort(tile, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(tile[order])) + 1)
     few = [group for group in groups if len(group) < _FEWEST_PLACES]

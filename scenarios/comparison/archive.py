@@ -108,7 +108,7 @@ def read_archive(job: ArchiveJob) -> StoredArchive:
             raise Refusal(
                 _("No ground model is loaded. Import surface ground data, or load the sample.")
             )
-        usable = Observation.objects.filter(exclusion="").exclude(
+        usable = Observation.objects.filter(exclusion="", at_municipality=False).exclude(
             pgv_cm_s=None, intensity=None, intensity_class=""
         )
         chosen = Earthquake.objects.filter(pk__in=usable.values("earthquake"))

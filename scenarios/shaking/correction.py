@@ -27,19 +27,14 @@ from scenarios.models import Run
 from scenarios.shaking.added_terms import AddedTerms
 from scenarios.shaking.sediments import stored_depths
 from stations.models import Earthquake, Observation
-from stations.sites import GroundLookup, sites_of
+from stations.sites import GroundLookup, Visit, sites_of
 
 
-def _measures(observation: Observation) -> dict[str, Any]:
-    measures = {"pgv_cm_s": observation.pgv_cm_s, "intensity": observation.intensity}
-    if observation.pgv_cm_s is None and observation.intensity is None:
-        return {**measures, "intensity_class": observation.intensity_class}
+def _measures(pgv_cm_s: float | None, intensity: float | None, name: str) -> dict[str, Any]:
+    measures = {"pgv_cm_s": pgv_cm_s, "intensity": intensity}
+    if pgv_cm_s is None and intensity is None:
+        return {**measures, "intensity_class": name}
     return measures
-
-
-def with_stations(observations: QuerySet[Observation]) -> QuerySet[Observation]:
-    """Each with its station, but for that station's geometry, which is slow to read."""
-    return observations.select_related("station").defer("station__location")
 
 
 def usable_observations(earthquake: Earthquake) -> QuerySet[Observation]:
@@ -53,10 +48,12 @@ def freeze_some(
     earthquake: Earthquake, chosen: QuerySet[Observation], ground_at: GroundLookup
 ) -> list[dict[str, Any]]:
     """Those with a position and an AVS30, the nearest first: each a snapshot.FrozenObservation."""
-    observations = list(with_stations(chosen).order_by("station__code"))
+    columns = *Visit._fields, "pgv_cm_s", "intensity", "intensity_class"
+    rows = list(chosen.order_by("station__code").values_list(*columns))
+    sites = sites_of((Visit._make(row[:-3]) for row in rows), ground_at)
     usable: list[dict[str, Any]] = [
-        vars(site) | _measures(observation)
-        for site, observation in zip(sites_of(observations, ground_at), observations, strict=True)
+        vars(site) | _measures(*row[-3:])
+        for site, row in zip(sites, rows, strict=True)
         if site.avs30_m_s and site.lat_deg is not None
     ]
     usable.sort(

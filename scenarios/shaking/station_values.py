@@ -7,11 +7,10 @@ snapshot, so that its observation appears against that run.
 from collections.abc import Mapping
 from dataclasses import fields
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from django.db import connection, transaction
-from django.db.models import QuerySet
 from django.dispatch import receiver
 
 from engine.arrays import Floats
@@ -28,11 +27,11 @@ from scenarios.results.seal import seal_added_stations
 from scenarios.results.stations import station_positions
 from scenarios.results.summaries import Values
 from scenarios.shaking.added_terms import AddedTerms
-from scenarios.shaking.correction import RunCorrection, correction_of, with_stations
+from scenarios.shaking.correction import RunCorrection, correction_of
 from scenarios.shaking.relation import as_columns
 from scenarios.shaking.sediments import stored_depths
 from stations.models import Observation, Station, observations_stored
-from stations.sites import SAME_SITE_KM, Site, sites_of
+from stations.sites import SAME_SITE_KM, Site, Visit, sites_of, visits_of
 
 _MARGIN_DEG = 0.05
 _SITE_FIELDS = [field.name for field in fields(Site)]
@@ -108,19 +107,17 @@ def rows_at(
     ]
 
 
-def _observations(earthquake_id: int | None) -> QuerySet[Observation]:
-    return Observation.objects.filter(earthquake=earthquake_id or 0)
-
-
 def first_sites(run: Run, ground: GroundModel, extent: Box) -> list[Site]:
     """Every station that observed the earthquake, and every other in or beside the run's area."""
     frozen = {row["station_id"]: _site_from(row) for row in run.frozen.observations}
-    observations = with_stations(_observations(run.earthquake_id).exclude(station__in=frozen))
-    subjects: dict[int, Station | Observation] = {each.station_id: each for each in observations}
+    subjects: dict[int, Station | Visit] = {
+        visit.station_id: visit
+        for visit in visits_of(Observation.objects.filter(earthquake=run.earthquake_id or 0))
+        if visit.station_id not in frozen
+    }
     nearby = Station.objects.filter(location__bboverlaps=box_polygon(extent).buffer(_MARGIN_DEG))
-    for station in nearby.defer("location"):
-        if station.pk not in frozen:
-            subjects.setdefault(station.pk, station)
+    others = nearby.exclude(observations__earthquake=run.earthquake_id or 0).defer("location")
+    subjects |= {station.pk: station for station in others if station.pk not in frozen}
     return [*frozen.values(), *sites_of(subjects.values(), partial(avs30_at, ground))]
 
 
@@ -135,25 +132,16 @@ def _site_from(row: Mapping[str, Any]) -> Site:
     return Site(*(row[name] for name in _SITE_FIELDS))
 
 
-class _Visit(NamedTuple):
-    """What tells whether an observation was made where a run already has its station."""
-
-    pk: int
-    station_id: int
-    lat_deg: float | None
-    lon_deg: float | None
-    station__lat_deg: float | None
-
-    def is_new_site(self, known: dict[int, tuple[Any, Any]]) -> bool:
-        if self.station_id not in known:
-            return True
-        position = known[self.station_id]
-        if position[0] is None:
-            return self.lat_deg is not None or self.station__lat_deg is not None
-        # Only a position that came with the data counts: editing a station changes no run.
-        if self.lat_deg is None or self.lon_deg is None or position == (self.lat_deg, self.lon_deg):
-            return False
-        return course(*position, self.lat_deg, self.lon_deg)[1] > SAME_SITE_KM
+def _is_new_site(visit: Visit, known: dict[int, tuple[Any, Any]]) -> bool:
+    if visit.station_id not in known:
+        return True
+    position = known[visit.station_id]
+    if position[0] is None:
+        return visit.lat_deg is not None or visit.station__lat_deg is not None
+    # Only a position that came with the data counts: editing a station changes no run.
+    if visit.lat_deg is None or visit.lon_deg is None or position == (visit.lat_deg, visit.lon_deg):
+        return False
+    return course(*position, visit.lat_deg, visit.lon_deg)[1] > SAME_SITE_KM
 
 
 @receiver(observations_stored)
@@ -169,12 +157,10 @@ def add_later_stations(earthquake_ids: list[int], **kwargs: Any) -> None:
     )
     for earthquake_id in sorted(set(computed.values_list("earthquake", flat=True))):
         _wait_for_others(earthquake_id)
-        observations = _observations(earthquake_id)
-        visits = list(map(_Visit._make, observations.values_list(*_Visit._fields)))
+        visits = visits_of(Observation.objects.filter(earthquake=earthquake_id))
         for run in runs.filter(earthquake=earthquake_id, status=Run.Status.DONE):
             known = station_positions(run.pk)
-            if new := [visit.pk for visit in visits if visit.is_new_site(known)]:
-                added = with_stations(observations.filter(pk__in=new))
-                sites = sites_of(added, partial(_ground_at, run))
+            if new := [visit for visit in visits if _is_new_site(visit, known)]:
+                sites = sites_of(new, partial(_ground_at, run))
                 write.store_rows(run.pk, "station", rows_at(run, sites, correction_of(run)))
                 seal_added_stations(run.pk)
