@@ -43,3 +43,17 @@ def popup_rows(page):
     page.wait_for_selector(".leaflet-popup-content tr")
     rows = page.locator(".leaflet-popup-content tr").all()
     return {row.locator("th").inner_text(): row.locator("td").inner_text() for row in rows}
+
+
+def drop(page, *paths):
+    """As the desktop does it, which alone can hand over a folder."""
+    data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
+    session = page.context.new_cdp_session(page)
+    for step in ("dragEnter", "dragOver", "drop"):
+        session.send("Input.dispatchDragEvent", {"type": step, "x": 700, "y": 400, "data": data})
+
+
+def click_fault(page, code):
+    key = page.locator("#candidates tr", has_text=code).get_attribute("data-key")
+    box = page.locator(f"#map path[data-key='{key}']").first.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)

@@ -1,9 +1,7 @@
 """A new user follows the staff guide's third part: single imports, runs, queries and a backup."""
 
 import json
-import os
 import re
-from pathlib import Path
 
 import pypdf
 from playwright.sync_api import expect
@@ -92,6 +90,7 @@ def add_buildings(user, data, folder):
     page.get_by_role("link", name="花折").click()
     expect(page.locator("#changes")).to_contain_text("建物")
     user.compute("damage")
+    page.get_by_role("tab", name="被害想定").click()
     expect(page.locator("#content")).to_contain_text(f"{16_800 * len(codes):,}")
 
 
@@ -105,8 +104,7 @@ def report_and_query(user):
     path = user.download("ダウンロード")
     text = "".join(sheet.extract_text() for sheet in pypdf.PdfReader(path).pages)
     assert all(words in text for words in ("京都市左京区", "全壊", "J-SHIS"))
-    if folder := os.environ.get("YUREMAP_SCREENSHOTS"):
-        Path(folder, "report.pdf").write_bytes(path.read_bytes())
+    user.keep(path, "report.pdf")
     user.menu("定型集計")
     user.look("queries")
     page.locator("#result_list a").first.click()

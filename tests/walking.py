@@ -25,7 +25,7 @@ _IDENTIFIER = re.compile(r"\b[a-z]+(_[a-z0-9]+)+\b|%\(\w+\)|\{\{")
 
 class Walker:
     def __init__(self, page):
-        self.page, self.screens, self.faults = page, 0, []
+        self.page, self.screens, self.clicks, self.faults = page, 0, 0, []
 
     def press(self, name, within="#content"):
         """Whatever is pressed must be named in the guide."""
@@ -33,6 +33,11 @@ class Walker:
         area = self.page.locator(within)
         controls = area.get_by_role("link", name=name).or_(area.get_by_role("button", name=name))
         controls.or_(area.locator("summary", has_text=name)).first.click()
+        self.clicks += 1
+
+    def select(self, label, choice):
+        self.page.get_by_label(label, exact=True).first.select_option(label=choice)
+        self.clicks += 2  # one opens the list
 
     def menu(self, name, add=False):
         assert name in GUIDE, name
@@ -83,4 +88,7 @@ class Walker:
             self.press(name)
         return download.value.path()
 
-
+    def keep(self, path, name):
+        """Put a downloaded file beside the screenshots."""
+        if folder := os.environ.get("YUREMAP_SCREENSHOTS"):
+            Path(folder, name).write_bytes(path.read_bytes())

@@ -4,7 +4,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests import made_up
-from tests.browsing import signed_in
+from tests.browsing import click_fault, drop, signed_in
 from tests.scenarios.test_earthquake_choice import FAULTS, GROUND, PEOPLE
 
 expect.set_options(timeout=60_000)
@@ -13,20 +13,6 @@ MORE_FAULTS = (
     "TWIN1,<img src=x onerror=alert(1)>,6.5,crustal,34.9,135.25,2,0,90,20,12\n"
     "TWIN2,連動,6.9,crustal,34.9,135.25,2,0,90,20,16\n"
 )
-
-
-def drop(page, *paths):
-    """As the desktop does it, which alone can hand over a folder."""
-    data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
-    session = page.context.new_cdp_session(page)
-    for step in ("dragEnter", "dragOver", "drop"):
-        session.send("Input.dispatchDragEvent", {"type": step, "x": 700, "y": 400, "data": data})
-
-
-def click_fault(page, code):
-    key = page.locator("#candidates tr", has_text=code).get_attribute("data-key")
-    box = page.locator(f"#map path[data-key='{key}']").bounding_box()
-    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
 
 
 def serious_faults(page):
