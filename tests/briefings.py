@@ -2,6 +2,7 @@
 
 import io
 from datetime import timedelta
+from importlib import import_module
 
 import pypdf
 from django.utils import timezone
@@ -74,6 +75,7 @@ def xml(kind="VXSE53", serial=1, silent=("=1+1",), mj=6.8, event="1", name="è©¦é
 
 def work(*queues):
     """Do the tasks that are due in these queues, as a worker would."""
+    import_module("scenarios.tasks")
     waiting = ProcrastinateJob.objects.filter(queue_name__in=queues, status="todo")
     while job := waiting.exclude(scheduled_at__gt=timezone.now()).order_by("pk").first():
         select("DELETE FROM procrastinate_jobs WHERE id = %s RETURNING id", job.pk)

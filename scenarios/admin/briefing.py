@@ -39,7 +39,7 @@ def _chosen(query: dict[str, str]) -> FirstHourReport | None:
             raise Http404
         return get_object_or_404(current.issued(), pk=pk)
     if "event" in query:
-        return current.issued().filter(event_code=query["event"].replace("\0", "")).first()
+        return current.of_event(query["event"].replace("\0", "")).first()
     return current.newest()
 
 

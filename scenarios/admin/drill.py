@@ -41,8 +41,11 @@ class DrillForm(forms.ModelForm[Drill]):
         field.queryset = Run.objects.brief().filter(status=Run.Status.DONE)
         given = str(self["run"].value())
         chosen = field.queryset.filter(pk=given) if given.isascii() and given.isdigit() else []
-        offered = field.queryset.filter(archived=False, first_hour_report=None)[:_MOST_CHOICES]
-        field.widget.choices = list({run.pk: str(run) for run in (*chosen, *offered)}.items())
+        offered = field.queryset.filter(archived=False).exclude(first_hour_report__is_drill=True)
+        runs = (*chosen, *offered[:_MOST_CHOICES])
+        field.widget.choices = list({run.pk: str(run) for run in runs}.items())
+        if not runs:
+            field.help_text = _("There is no finished run yet. Compute a scenario first.")
 
 
 @admin.register(Drill)

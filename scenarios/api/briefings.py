@@ -35,6 +35,7 @@ def _place_json(place: Place) -> dict[str, Any]:
 
 
 class BriefingSerializer(serializers.ModelSerializer[FirstHourReport]):
+    basis = serializers.CharField(help_text=", ".join(FirstHourReport.Basis.values))
     notes = serializers.ListField(child=serializers.CharField(), source="note_texts")
 
     class Meta:

@@ -46,14 +46,14 @@
   }),
 )
 
-#let section(it) = panel(
+#let section(it, columns: 1) = panel(
   it.title,
   it.entries.len(),
   colour: if it.is_alarming { red } else { navy },
   shown => {
     set text(8pt)
     if it.summary != "" { block(inset: 3pt, text(7.5pt, it.summary)) }
-    for each in it.entries.slice(0, shown) { block(inset: (x: 3pt, y: 2.2pt), entry(each)) }
+    grid(columns: (1fr,) * columns, inset: (x: 3pt, y: 2.2pt), ..it.entries.slice(0, shown).map(entry))
     more(it.entries.len() - shown + it.left_out)
   },
 )
@@ -116,11 +116,12 @@
 #if data.alerts.len() > 0 { parts.push((auto, alerts)) }
 #let lists = (data.silent, data.changes, data.unplaced)
 #if data.map_svg != "" {
+  let silent = section(data.silent, columns: if data.silent.entries.len() > 6 { 2 } else { 1 })
   let rows = (auto, if data.silent.entries.len() > 0 { 3fr } else { 11mm }, 2fr)
   parts.push((108mm, grid(
     columns: (93mm, 1fr), rows: 100%, column-gutter: 6pt,
     image(bytes(data.map_svg), format: "svg", width: 100%),
-    grid(rows: rows, columns: 100%, row-gutter: 5pt, totals, section(data.silent), section(data.changes)),
+    grid(rows: rows, columns: 100%, row-gutter: 5pt, totals, silent, section(data.changes)),
   )))
   lists = (..data.facilities, data.unplaced)
 }

@@ -9,6 +9,7 @@ from django.db.models import Count, Max, Q, QuerySet
 from django.utils import timezone
 
 from scenarios.models.first_hour import FirstHourReport
+from stations.models import TelegramEvent
 
 # For so long after its last report, an earthquake or a drill counts as under way.
 REAL_LASTS, DRILL_LASTS = timedelta(hours=24), timedelta(hours=1)
@@ -45,6 +46,12 @@ def issued() -> QuerySet[FirstHourReport]:
     return FirstHourReport.objects.brief().filter(status=FirstHourReport.Status.DONE)
 
 
+def of_event(code: str) -> QuerySet[FirstHourReport]:
+    """An earthquake's finished reports. JMA may change its EventID after the first telegram."""
+    continued = TelegramEvent.objects.filter(code=code).values("continued_as__code")
+    return issued().filter(Q(event_code=code) | Q(event_code__in=continued))
+
+
 def naming(report: FirstHourReport) -> Any:
     """What `wording` needs of a report's `told`, without its thousands of stations."""
     parts = (f"told__{name}" for name in _NAMING)
@@ -69,6 +76,7 @@ def newest() -> FirstHourReport | None:
 def recent_events() -> list[FirstHourReport]:
     """The last report of each earthquake and drill that is under way."""
     last_of_each: dict[str, FirstHourReport] = {}
-    for report in under_way():
+    superseded = TelegramEvent.objects.exclude(continued_as=None).values("code")
+    for report in under_way().exclude(event_code__in=superseded):
         last_of_each.setdefault(report.event_code, report)
     return list(last_of_each.values())[:_MOST_EVENTS]

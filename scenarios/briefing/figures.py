@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -40,9 +41,13 @@ class Place:
     name: str
     observed_class: str = ""
     silent_stations: int = 0
-    estimated_class: str = ""  # of its strongest cell
+    intensity_max: float | None = None  # as estimated
     amounts: dict[str, Amount] = field(default_factory=dict)
     wards: tuple["Place", ...] = ()  # of a designated city, the worst first
+
+    @cached_property
+    def estimated_class(self) -> str:
+        return class_of(self.intensity_max)
 
     def amount(self, name: str) -> Amount:
         return self.amounts.get(name, Amount())
@@ -128,7 +133,7 @@ def _estimated(run: Run, strong_class: str) -> dict[str, Place]:
         row["code"]: Place(
             row["code"],
             local_name(row["name"], row["name_en"]),
-            estimated_class=class_of(row["intensity_max"]),
+            intensity_max=row["intensity_max"],
             amounts={SHAKEN: people.get(row["code"], Amount())}
             | {name: amounts[index] for name, amounts in losses.items()},
         )
@@ -155,7 +160,7 @@ def _with_cities(places: Sequence[Place]) -> list[Place]:
             name,
             strongest(ward.observed_class for ward in wards),
             sum(ward.silent_stations for ward in wards),
-            strongest(ward.estimated_class for ward in wards),
+            max((w.intensity_max for w in wards if w.intensity_max is not None), default=None),
             {each: _sum(ward.amount(each) for ward in wards) for each in (SHAKEN, *LOSSES)},
             tuple(wards),
         )
@@ -187,6 +192,7 @@ def _worst_first(places: Iterable[Place], by_collapse: bool) -> list[Place]:
             max(observed, estimated, suspected),
             max(observed, estimated) if place.silent_stations or observed < 0 else observed,
             place.amount(SHAKEN).median or 0,
+            place.intensity_max or 0,
         )
 
     return sorted(places, key=severity, reverse=True)

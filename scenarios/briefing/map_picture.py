@@ -54,13 +54,17 @@ class _Canvas:
         return {"x": x, "y": y} if 0 <= x <= WIDTH and 0 <= y <= HEIGHT else None
 
     def path(self, shapes: Any) -> str:
-        """The rings of these polygons, as SVG's path data."""
-        drawn = shapely.transform(shapes, self.pixels)
-        drawn = shapely.simplify(drawn, 0.5, preserve_topology=False)
-        near = shapely.clip_by_rect(drawn, -_EDGE, -_EDGE, WIDTH + _EDGE, HEIGHT + _EDGE)
+        """The rings of these polygons as SVG's path data, pressed flat far outside the map."""
+        view, size = self.view, np.array([WIDTH, HEIGHT])
+        frame = shapely.box(view.west_deg, view.south_deg, view.east_deg, view.north_deg)
+        rings = shapely.get_rings(shapely.get_parts(shapes))
+        near = rings[shapely.intersects(shapely.envelope(rings), frame)]
+        drawn = shapely.transform(near, lambda points: self.pixels(points).clip(-size, 2 * size))
+        simple = shapely.simplify(drawn, 0.5, preserve_topology=False)
         return "".join(
-            f"M{' '.join(map(str, shapely.get_coordinates(ring).round(1).ravel().tolist()))}Z"
-            for ring in shapely.get_rings(shapely.get_parts(near))
+            f"M{' '.join(map(str, points.round(1).ravel().tolist()))}Z"
+            for points in map(shapely.get_coordinates, simple)
+            if len(points) > 3
         )
 
 
@@ -170,10 +174,9 @@ def map_svg(report: FirstHourReport, figures: Figures) -> str:
     run, told, outlines = report.run, report.told, Outlines.of(report.run)
     view, is_part = _view(run, outlines, figures, told)
     canvas = _Canvas(view)
-    frame = shapely.box(view.west_deg, view.south_deg, view.east_deg, view.north_deg)
     dots, silent = _stations(canvas, told)
     context = {
-        "land": canvas.path(shapely.clip_by_rect(land(), *frame.buffer(0.1).bounds)),
+        "land": canvas.path(land()),
         "cells": _cells_png(run, view),
         "outlines": canvas.path(outlines.shapes),
         "dots": dots,

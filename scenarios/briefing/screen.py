@@ -85,7 +85,7 @@ def _about_the_report(
         if last.basis == last.Basis.CANCELLED:
             text = _("JMA has since cancelled this earthquake. Open the newest report.")
         yield Notice(text, last.admin_url("change"))
-    elif all(event.event_code != report.event_code for event in events):
+    elif not current.under_way().filter(pk=report.pk).exists():
         yield Notice(_("This briefing is from the past. Nothing new has come."), is_trouble=False)
     mail = BriefingMail.objects.filter(report=report, error__isnull=False).first()
     if mail:
@@ -107,13 +107,15 @@ def _tab(report: FirstHourReport) -> dict[str, Any]:
 def bar_context(report: FirstHourReport | None) -> dict[str, Any]:
     """The other earthquakes, the other reports of this one, and what the reader must know now."""
     events, notices = current.recent_events(), list(_about_the_system())
-    numbers = list(current.issued().filter(event_code=report.event_code)) if report else []
+    numbers = list(current.of_event(report.event_code)) if report else []
     if report:
         notices[:0] = _about_the_report(report, numbers[0], events)
     has_others = any(not report or event.event_code != report.event_code for event in events)
     return {
         "report": report,
         "events": list(map(_tab, events)) if has_others else [],
-        "numbers": numbers[:_MOST_NUMBERS][::-1],
+        "numbers": [n for n in numbers[:_MOST_NUMBERS] if n.event_code == numbers[0].event_code][
+            ::-1
+        ],
         "notices": notices,
     }

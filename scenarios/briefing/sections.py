@@ -7,7 +7,6 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from engine.jma import CLASSES, NO_CLASS, class_index
-from ground.labels import FACILITY_LABELS
 from ground.models import local_name
 from scenarios.briefing.figures import class_of, rank_of
 from scenarios.briefing.parts import Entry, Section, class_label, classed, listed, short
@@ -102,8 +101,11 @@ def facility_sections(run: Run) -> Iterator[Section]:
     ranks = class_index(np.array([row["intensity"] for row in rows], np.float32))
     for row, rank in zip(rows, ranks.tolist(), strict=True):
         row["class"] = "" if rank == NO_CLASS else CLASSES[rank]
-    for kind in ("hospital", "shelter"):
-        title = _("%(kind)s in strong shaking") % {"kind": FACILITY_LABELS[kind]}
+    titles = {
+        "hospital": _("Hospitals in strong shaking"),
+        "shelter": _("Shelters in strong shaking"),
+    }
+    for kind, title in titles.items():
         if not (own := [row for row in rows if row["kind"] == kind]):
             yield Section(title, _("Unknown: no list has been imported for this area."))
             continue

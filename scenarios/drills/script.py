@@ -71,19 +71,20 @@ def _telegrams(run: Run, event_id: str, start: datetime, minutes: int) -> Iterat
             )
         )
     earthquake, silent = _earthquake(run, readings[0], event_id, start), _silent_among(readings)
-    # Each with the share of the drill's length at which it comes. Half of the silent report late.
+    early = readings[: len(readings) - len(readings) // 4]  # the weakest report late
+    # Each with the share of the drill's length at which it comes.
     steps = (
-        (0, "VXSE51", None, silent),
-        (0.2, "VXSE52", None, silent),
-        (0.5, "VXSE53", 1, silent),
-        (1, "VXSE53", 2, silent[len(silent) // 2 :]),
+        (0, "VXSE51", None, early, silent),
+        (0.2, "VXSE52", None, early, silent),
+        (0.5, "VXSE53", 1, early, silent),
+        (1, "VXSE53", 2, readings, silent[len(silent) // 2 :]),
     )
-    for number, (share, kind, serial, still_silent) in enumerate(steps):
+    for number, (share, kind, serial, listed, still_silent) in enumerate(steps):
         due_at = start + share * timedelta(minutes=minutes)
         sent_at = due_at + timedelta(seconds=number)  # in order, even if they come at once
         yield {
             "name": f"訓練_{event_id}_{number + 1}_{kind}.xml",
-            "xml": telegram(kind, earthquake, sent_at, readings, still_silent, serial),
+            "xml": telegram(kind, earthquake, sent_at, listed, still_silent, serial),
             "due_at": due_at.isoformat(),
         }
 

@@ -79,7 +79,7 @@ def test_each_report_says_what_it_rests_on_and_what_changed_and_then_stays(viewe
     regions = describe(report_on(xml("VXSE51")))
     assert (regions.map_svg, regions.totals) == ("", [])
     assert [cell.badge or cell.text for cell in regions.municipalities.rows[0]] == [
-        "兵庫県",
+        "Hyogo",
         "6 Upper",
     ]
     hypocentre = describe(report_on(xml("VXSE52", mj=None)))
@@ -190,3 +190,12 @@ def test_a_screens_pulse_needs_its_ticket_and_at_most_one_query(
     assert viewer.get(f"{REPORTS}pulse/", {"ticket": f"{ticket}x"}).status_code == 302
     with django_assert_max_num_queries(1):
         assert "stamp" in viewer.get(f"{REPORTS}pulse/", {"ticket": ticket}).json()
+
+
+def test_a_screen_follows_an_earthquake_whose_event_id_changes(viewer):
+    load_prefecture("population", "buildings", "facilities")
+    first = report_on(xml("VXSE51", event="20260101000001"))
+    report_on(xml(event="20260101000005"))
+    page = viewer.get(LIVE, {"event": first.event_code}).text
+    assert ('data-basis="stations"' in page, "最近の地震" in page) == (True, False)
+    assert "これは過去の報です" in viewer.get(first.get_absolute_url()).text

@@ -21,7 +21,11 @@ DRILLS = "/admin/scenarios/drill/"
 
 def test_a_drill_unfolds_through_the_ordinary_import_and_is_marked(staff, monkeypatch):
     load_world()
-    load("stations", "code,name,lat,lon\nOWN,西町役場,35.021,135.021\n")
+    load(
+        "stations",
+        "code,name,lat,lon\n"
+        + "".join(f"S{n},西町役場{n},35.021,135.0{n}1\n" for n in range(1, 5)),
+    )
     run = compute()
     assert f'value="{run.pk}" selected' in staff.get(f"{DRILLS}add/?run={run.pk}").text
     screen = staff.post(f"{DRILLS}add/", {"run": run.pk, "minutes": 5}).url
@@ -53,7 +57,7 @@ def test_a_drill_unfolds_through_the_ordinary_import_and_is_marked(staff, monkey
         [cell] = select(query, each["lat_deg"], each["lon_deg"], run.pk)
         assert each["intensity_class"] == intensity_class(cell["intensity"])
     assert not Earthquake.objects.exists()
-    assert [each.code for each in Station.objects.all()] == ["OWN"]
+    assert [each.code for each in Station.objects.all()] == ["S1", "S2", "S3", "S4"]
     for view in ("earthquake", "observation"):
         assert not select(f"SELECT 1 FROM reports.{view}")
 
@@ -93,3 +97,12 @@ def test_a_run_that_nobody_would_feel_is_refused(staff):
     page = staff.post(f"{DRILLS}add/", {"run": compute("F").pk, "minutes": 0})
     assert "no telegram would come" in page.text
     assert (Drill.objects.count(), Station.everything.count()) == (0, 0)
+
+
+def test_a_box_without_boundaries_can_be_replayed_and_drawn(staff):
+    load("ground", made_up.ground())
+    load("faults", made_up.FAULT)
+    start_drill(Drill(run=compute(box_deg=[135.0, 35.0, 135.12, 35.08]), minutes=0))
+    work("urgent")
+    page = staff.get("/admin/scenarios/firsthourreport/live/").text
+    assert ('data-basis="stations"' in page, "<svg" in page) == (True, True)
