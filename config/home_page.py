@@ -31,10 +31,11 @@ class Step:
     permission: str = "scenarios.view_study"
 
 
-def _study_in_hand(office: Office) -> Study | None:
+def _study_in_hand(office: Office, newest: list[Study]) -> Study | None:
     """The newest study of the office's area. Until that is set any will do, as the sample's."""
-    studies = Study.objects.filter(area_codes=office.area_codes) if office.is_set else Study.objects
-    return studies.first()
+    if office.is_set:
+        return Study.objects.filter(area_codes=office.area_codes).first()
+    return next(iter(newest), None)
 
 
 def _has_made(edition: Edition | None, formats: tuple[str, ...]) -> bool:
@@ -42,8 +43,7 @@ def _has_made(edition: Edition | None, formats: tuple[str, ...]) -> bool:
     return bool(edition and edition.exports.filter(**made).exists())
 
 
-def _steps(setup: SettingUp) -> list[Step]:
-    study = _study_in_hand(setup.office)
+def _steps(setup: SettingUp, study: Study | None) -> list[Step]:
     edition = study.standing_edition() if study else None
     results_url = edition.get_absolute_url() if edition else ""
     # A study on the sample's data can be looked at, but it doesn't stand for the office's own.
@@ -92,8 +92,10 @@ def _steps(setup: SettingUp) -> list[Step]:
 
 def home_context(request: HttpRequest) -> dict[str, Any]:
     setup = SettingUp.of(request, Office.current())
-    steps, may = _steps(setup), request.user.has_perm
-    studies = Study.objects.all()[:_STUDIES_SHOWN] if may("scenarios.view_study") else ()
+    may = request.user.has_perm
+    newest = Study.objects.prefetch_related("editions")[:_STUDIES_SHOWN]
+    studies = list(newest) if may("scenarios.view_study") else []
+    steps = _steps(setup, _study_in_hand(setup.office, studies))
     # A study's runs are reached through it.
     runs = Run.objects.brief().filter(archived=False, edition_entry=None)
     return {
@@ -101,11 +103,11 @@ def home_context(request: HttpRequest) -> dict[str, Any]:
         "storage_warnings": storage_warnings(),
         "misread_imports": open_misreadings(request),
         "setup": setup,
-        "has_sample": GroundModel.objects.filter(is_sample=True).exists(),
+        "has_sample": GroundModel.objects.filter(is_sample=True).exists,  # asked only if shown
         "import_opts": Import._meta,
         "most_files": settings.DATA_UPLOAD_MAX_NUMBER_FILES,
         "steps": steps,
         "next_step": next((step for step in steps if not step.done), None),
-        "studies": [(study, study.editions.first()) for study in studies],
+        "studies": [(study, next(iter(study.editions.all()), None)) for study in studies],
         "recent_runs": runs[:_RUNS_SHOWN] if may("scenarios.view_run") else None,
     }

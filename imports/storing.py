@@ -115,18 +115,24 @@ def _outcome(parts: Parts, imports: list[Import], changes: list[dict[str, Any]])
 def save(parts: Parts) -> bool:
     """Store what was read and finish the job. False if it must be read again, without some rows."""
     job = parts.job
+    # An urgent import waits for no other. So it can't tell its changes from theirs, and lists none.
+    is_urgent = not job.dry_run and all(part.kind.is_urgent for part in parts.parts)
     with transaction.atomic():
-        if not all(part.kind.is_urgent for part in parts.parts):
+        if not is_urgent:
             with connection.cursor() as cursor:  # other imports are saved one after another
                 cursor.execute("SELECT pg_advisory_xact_lock(hashtext('yuremap import'))")
-        watched, imports = effects.Effects(actor(job)), list[Import]()
+        watched, imports = None if is_urgent else effects.Effects(actor(job)), list[Import]()
         try:
             with transaction.atomic():
                 for part in parts.parts:
                     imports.append(_save_part(part, parts))
-                changes = watched.changes()
+                changes = watched.changes() if watched else []
                 _check_against_preview(job, changes)
-                if job.options.get(effects.ONLY_ADDS) and not job.options.get("preview"):
+                if (
+                    watched
+                    and job.options.get(effects.ONLY_ADDS)
+                    and not job.options.get("preview")
+                ):
                     job.dry_run = job.dry_run or watched.overwrites()
                 outcome = _outcome(parts, imports, changes)
                 # A check does everything that an import does, and then takes it back.

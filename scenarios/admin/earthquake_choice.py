@@ -84,12 +84,10 @@ class EarthquakeChoicePage(PagesAdmin):
     def _take(self, request: HttpRequest, chosen: dict[str, Any]) -> HttpResponse:
         """Put the chosen earthquakes in a study, and go to it."""
         if study := chosen["study"]:
-            require(request, "scenarios.change_study")
             add_faults(study, chosen["faults"])
             if chosen["beneath"]:
                 add_beneath(study)
         else:
-            require(request, "scenarios.add_study")
             study = create_study(chosen["name"] or "", chosen["faults"], beneath=chosen["beneath"])
         if request.POST.get("step") != "run":
             return redirect(study)
@@ -99,6 +97,8 @@ class EarthquakeChoicePage(PagesAdmin):
     def choose_view(self, request: HttpRequest) -> HttpResponse:
         form = EarthquakeChoiceForm(request.POST if request.method == "POST" else request.GET)
         chosen = form.chosen()
+        if request.method == "POST":
+            require(request, "scenarios.change_study" if chosen["study"] else "scenarios.add_study")
         if not (chosen["study"] or Office.current().is_set):
             messages.warning(request, _("Choose the office's prefecture first."))
             return redirect("admin:index")

@@ -22,7 +22,6 @@ class EarthquakeChoiceForm(forms.Form):
         label=_("Faults within"),
         choices=[(km, f"{km} km") for km in REACHES_KM],
         coerce=int,
-        empty_value=USUAL_REACH_KM,
         required=False,
     )
     study = forms.ModelChoiceField(Study.objects.all(), required=False)  # to add them to
@@ -32,4 +31,8 @@ class EarthquakeChoiceForm(forms.Form):
         """The valid values, with every other as if it had been left out."""
         self.is_valid()
         blank = {"faults": (), "beneath": False, "name": None, "study": None, "show": None}
-        return blank | {"within": USUAL_REACH_KM} | self.cleaned_data
+        return (
+            blank
+            | self.cleaned_data
+            | {"within": self.cleaned_data.get("within") or USUAL_REACH_KM}
+        )

@@ -88,7 +88,7 @@ def candidates(
 
 
 def _shape(candidate: Candidate, fault: Fault) -> dict[str, Any]:
-    footprint = to_shapely(fault.footprint)  # type: ignore[arg-type]
+    footprint = to_shapely(fault.footprint)
     return {
         "key": candidate.key,
         "outline": geojson(shapely.simplify(footprint, _OUTLINE_TOLERANCE_DEG)),
@@ -100,7 +100,9 @@ def _shape(candidate: Candidate, fault: Fault) -> dict[str, Any]:
 
 def choice_map(area_codes: Sequence[str], listed: Sequence[Candidate]) -> dict[str, Any]:
     """What scenarios/static/scenarios/earthquake_choice.js draws."""
-    west, south, east, north = view_of(area_codes) or ()
+    view = view_of(area_codes)
+    assert view  # the candidates were found in an area
+    west, south, east, north = view
     legend = INTENSITY.legend()
     strong = INTENSITY.labels[_WEAKEST_IN_LEGEND:]
     return {

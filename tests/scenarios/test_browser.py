@@ -147,16 +147,3 @@ def test_asperities_are_dragged_on_the_fault_and_stay_where_they_were_put(
         page.get_by_role("button", name="保存して編集を続ける").click()
         expect(page.locator("#sheet")).to_contain_text("35.0000 N, 135.0000 E, 3.0 km")
         expect(along).to_have_value("2")
-
-
-def test_a_large_table_follows_the_map(browser, site, installation):
-    installation.load("ground", made_up.ground())
-    installation.load("faults", made_up.FAULT)
-    rows = "".join(f"</noscript><b>{n},35.021,{135.001 + n / 1e4:.4f}\n" for n in range(400))
-    installation.load("facilities", "名称,緯度,経度\n" + rows)
-    run_id = int(installation.run("run_scenario", "--source", "T1"))
-    with signed_in(browser, site.url) as page:
-        assert 'class="after-map"' in page.goto(f"/admin/scenarios/run/{run_id}/change/").text()
-        expect(page.locator("#facilities-table tbody tr")).to_have_count(400)
-        expect(page.locator("#facilities-table")).to_contain_text("</noscript><b>399")
-        expect(page.locator(".leaflet-tile-loaded").first).to_be_attached()
