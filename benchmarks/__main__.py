@@ -14,6 +14,8 @@ NAMES = (
     "deep_structure",
     "correction",
     "calibration",
+    "first_hour",
+    "first_hour_accuracy",
     "maximum_map",
     "many_runs",
     "backup",
