@@ -64,6 +64,7 @@ def write_csv(
 # By the extension of their files.
 FORMATS = {
     "pdf": Format(_("PDF report"), "application/pdf", report.write_pdf),
+    "docx": Format(_("Word report"), report.WORD_TYPE, report.write_word),
     "xlsx": Format(_("Excel workbook"), WORKBOOK_TYPE, workbook.write),
     "png": Format(_("Map picture (PNG)"), "image/png", picture.write_png),
     "gpkg": Format(

@@ -107,13 +107,14 @@ def _groups(boxes: Any, gap_km: float) -> list[Ints]:
 def _split_off_islands(boxes: Any, groups: list[Ints]) -> tuple[Ints, list[Ints]]:
     """The land of the main view, and the groups that it has no room for. The first is in it."""
 
-    def longer_side_km(land: Ints) -> float:
-        return max(size_km(Box(*shapely.total_bounds(boxes[land]))))
+    def view_height_km(land: Ints) -> float:
+        width_km, height_km = size_km(Box(*shapely.total_bounds(boxes[land])))
+        return max(width_km / _WIDEST, height_km)
 
     main, remote = groups[0], []
-    most_km = _MOST_SHRINKING * longer_side_km(main)
-    for group in sorted(groups[1:], key=lambda group: longer_side_km(np.append(groups[0], group))):
-        if longer_side_km(joined := np.append(main, group)) <= most_km:
+    most_km = _MOST_SHRINKING * view_height_km(main)
+    for group in sorted(groups[1:], key=lambda group: view_height_km(np.append(groups[0], group))):
+        if view_height_km(joined := np.append(main, group)) <= most_km:
             main = joined
         else:
             remote.append(group)

@@ -146,7 +146,8 @@ def draw_frames(
         axes = axes_at(figure, (*corner, inset_in, inset_in))
         draw(axes, view, names=False)
         map_parts.add_scale_bar(axes, view, north=False, size_pt=size_pt - 1.5)
-        axes.text(0.04, 0.96, name, size=size_pt - 1, va="top", transform=axes.transAxes, zorder=6)
+        name_pt = min(size_pt - 1, 0.92 * 72 * inset_in / map_parts.width_in_letters(name or " "))
+        axes.text(0.04, 0.96, name, size=name_pt, va="top", transform=axes.transAxes, zorder=6)
     return main
 
 

@@ -94,7 +94,7 @@ def test_every_table_has_the_same_columns_in_the_same_places(restored, folder):
 def test_every_run_exports_in_every_format(restored, tmp_path):
     checksums = restored.call(export_all, str(tmp_path))
     files = sorted(tmp_path.iterdir())
-    assert len(files) == len({path.suffix for path in files}) * len(checksums) >= 7 * len(checksums)
+    assert len(files) == 8 * len(checksums)
     for path in files:
         text = opened_text(path)
         if path.suffix == ".csv":
@@ -166,3 +166,20 @@ for old in list(Run.objects.filter(scenario_name__in=["damage", "shares", "maxim
     print(new.input_checksum == old.input_checksum)
 """
     assert restored.python(code).split() == ["True"] * 3
+
+
+def pages_without_headlines():
+    from scenarios.pages.municipality import municipality_parts
+    from scenarios.pages.places import places_of_run
+    from scenarios.pages.run import page_parts
+
+    lacking = []
+    for run in finished_runs():
+        pages = [page_parts(run, "6-", 50)]
+        pages += [municipality_parts(run, place.code) for place in places_of_run(run)[:-1][:1]]
+        lacking += [str(run) for page in pages if "strongly_shaken_km2" not in page["figures_html"]]
+    return lacking
+
+
+def test_every_run_and_a_municipality_of_it_open_on_their_figures(restored):
+    assert restored.call(pages_without_headlines) == []

@@ -18,6 +18,7 @@ from scenarios.exports.jobs import perform_export
 from scenarios.models import Export
 from tests import made_up
 from tests.exported import commonest_class, opened_text, widest_class_drawn
+from tests.scenarios.kobe import load_kobe
 from tests.stored import cells, compute, load, load_world, maximum_run, observed_run, select
 
 pytestmark = pytest.mark.django_db
@@ -56,6 +57,7 @@ def pdf_text(path):
 def test_every_format_with_text_says_what_it_holds(run, export):
     expected = {
         "pdf": ["西町", run.input_checksum],
+        "docx": ["西町", run.input_checksum],
         "xlsx": ["メッシュ別", "西町", WATER, run.input_checksum],
         "csv": ["西町", WATER],
         "gpkg": ["mesh_code", "西町", WATER, run.input_checksum],
@@ -129,6 +131,34 @@ def test_the_report_is_a4_and_has_every_part(run, export):
     assert "Limitsofthisestimate" in pdf_text(export(run, "pdf", "--language", "en"))
 
 
+def test_the_report_opens_with_what_happens_and_its_totals_stand_apart(export):
+    load_kobe()
+    run = compute()
+    query = "SELECT * FROM reports.municipality_value WHERE run_id = %s AND quantity = %s"
+    collapsed = {
+        r["municipality_code"]: r["value"] for r in select(query, run.pk, "collapsed_buildings")
+    }
+    whole, city = (
+        sum(collapsed[code] for code in codes)
+        for codes in (("28101", "28102", "28902"), ("28101", "28102"))
+    )
+    first, *others = (page.extract_text() for page in pypdf.PdfReader(export(run, "pdf")).pages)
+    assert f"全壊棟数は約{round(whole, -2):,.0f}棟" in "".join(first.split())
+    rows = [line.split()[:3] for page in others for line in page.splitlines()]
+    assert ["神戸市（2区の計）", "9,063", f"{round(city, -2):,.0f}"] in rows
+    assert ["全域", "10,063", f"{round(whole, -2):,.0f}"] in rows
+
+
+def test_the_first_releases_chapters_still_give_its_blocks(run):
+    from scenarios.exports.report_comparison import comparison_chapter
+
+    blocks = list(comparison_chapter(observed_run(), lambda _draw, _size_in: "plots.png"))
+    assert blocks[0] == {"kind": "heading", "text": "Comparison with observations"}
+    assert {"kind": "pictures", "files": ["plots.png"]} in blocks
+    tables = [block for block in blocks if block["kind"] == "table"]
+    assert {"text": "OWN"} in [row[0] for table in tables for row in table["rows"]]
+
+
 def test_the_picture_shows_the_runs_classes(run, export):
     path = export(run, "png")
     assert Image.open(path).width > 1000
@@ -159,7 +189,9 @@ def test_names_stay_text_in_every_export_and_page(staff, export, name):
         written = [cell for sheet in book for row in sheet for cell in row]
         assert name in {cell.value for cell in written}
         assert "f" not in {cell.data_type for cell in written}
-        assert "".join(name.split()) in pdf_text(export(run, "pdf"))
+        # Word's writer is given the same description, so one run is enough for it.
+        for suffix in ("pdf", "docx") if table == "faults" else ("pdf",):
+            assert "".join(name.split()) in pdf_text(export(run, suffix))
         assert widest_class_drawn(export(run, "png")) == commonest_class(run)
         for suffix in ("gpkg", "geojson"):
             read = pyogrio.raw.read(export(run, suffix), layer=0, columns=["municipality"])

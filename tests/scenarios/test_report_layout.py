@@ -10,6 +10,7 @@ from scenarios.exports.map_parts import polygon_of
 from scenarios.exports.map_views import Outlines, aspect_of, frames_around, size_km, view_around
 from scenarios.exports.reports import cells, layout
 from scenarios.exports.reports.document import LEFT, Column, Table
+from scenarios.exports.reports.subject import Subject, marks_of
 
 _A4_LESS_MARGINS_PT = 170 / 25.4 * 72
 
@@ -77,3 +78,9 @@ def test_remote_islands_get_insets_and_leave_the_mainland_its_scale():
     for (_name, view), island in zip(frames.insets, (tiny, far), strict=True):
         assert polygon_of(view).contains(island)
         assert size_km(view)[0] < 20
+
+
+def test_marks_name_only_some_earthquakes_and_join_their_runs():
+    subjects = [Subject(None, "", mark) for mark in "①②③④⑤⑥⑦"]
+    assert marks_of(subjects, subjects) == ""
+    assert marks_of(subjects[:2] + subjects[3:], subjects) == "①②④～⑦"

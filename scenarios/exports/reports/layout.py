@@ -42,7 +42,7 @@ _SLACK_PT = 1.5  # for a font in Word that is a little wider
 _NARROWEST_TEXT_PT = 90  # to which a column of sentences or long names may wrap
 _MOST_HEADING_LINES = 4
 _LOW_TABLE_PT = 260  # a table no higher is kept on one page
-_FIRST_PAGE_RESERVE_PT = 75  # for the subtitle, a caption, and lines that wrap unforeseen
+_FIRST_PAGE_RESERVE_PT = 68  # for the subtitle, a caption, and lines that wrap unforeseen
 _WORD = re.compile(r"[!-~]+")  # Japanese breaks anywhere, but these do not
 _CHANGE_OF_SCRIPT = re.compile(r"[!-~](?=[^ -~\n])|[^ -~\n](?=[!-~])")
 

@@ -72,7 +72,7 @@ def _steps_in_words(subject: Subject) -> Iterator[str]:
 
 def _source(step: dict[str, dict[str, str]]) -> str:
     """A formula's citation, and beneath it how well it is checked."""
-    check = _CHECKS.get(step["citation"]["en"])
+    check: object = _CHECKS.get(step["citation"]["en"])
     if step["title"]["en"] in _UNCHECKED:
         check = _("Not checked against a source")
     citation = in_my_language(step["citation"])

@@ -1,6 +1,6 @@
 """What the report of one run holds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from django.utils.translation import gettext as _
 
@@ -29,7 +29,7 @@ from scenarios.exports.reports.document import (
 from scenarios.exports.reports.maps import Atlas
 from scenarios.exports.reports.method import METHOD_TABLES, method_chapter
 from scenarios.exports.reports.run_kinds import AFTER_THE_SHAKING, AFTER_THE_SOURCE
-from scenarios.exports.reports.subject import Subject, cautions, joined, subtitle
+from scenarios.exports.reports.subject import Subject, cautions, joined, notice_of, subtitle
 from scenarios.maps.layers import DEFAULT_REACH, reach_label
 from scenarios.models import Run
 from scenarios.pages.conditions import conditions
@@ -42,7 +42,7 @@ _DAMAGE_MAP_IN = 4.2  # two fit a page
 def _summary(subject: Subject, atlas: Atlas, title: str) -> list[Block]:
     """The first page. Its map takes whatever room is left."""
     above: list[Block] = [
-        *(Paragraph(notice, "notice") for notice in sample_notices(subject.run)),
+        *notice_of(sample_notices(subject.run)),
         Heading(_("What happens"), is_numbered=False),
         Paragraph(joined([subject.what_happens(), subject.coverage()])),
         subject.headline_table(_("Main figures for the whole area")),
@@ -118,9 +118,9 @@ def damage_chapters(subject: Subject, atlas: Atlas) -> Iterator[Block]:
         for t in tables
         if t.mapped
     )
-    chapters = {
+    chapters: dict[str, Sequence[Block]] = {
         _("Damage in the whole area"): overall,
-        _("Damage by municipality"): list[Block](tables_by_municipality(tables, subject.places)),
+        _("Damage by municipality"): list(tables_by_municipality(tables, subject.places)),
         _("Lists of sites"): [report_table(t, subject.places) for t in others if t.printed_widths],
     }
     for title, blocks in chapters.items():

@@ -49,6 +49,12 @@ def _number_format(cell: Cell) -> str:
     return f"+{digits};-{digits};0" if whole.startswith("+") else digits
 
 
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    """Never `write`, which takes some text for a formula or a link."""
+    is_like_markup = text.startswith("<r>")  # XlsxWriter would store that unescaped
+    sheet.write_string(row, column, " " + text if is_like_markup else text, style)
+
+
 def _write_headings(sheet: Any, table: Table, format_of: Formats) -> int:
     """Write them in one row or two, and return the row after them."""
     style = format_of(
@@ -66,9 +72,9 @@ def _write_headings(sheet: Any, table: Table, format_of: Formats) -> int:
         corners = (_FIRST_ROW, group[0], _FIRST_ROW if first.group else lower, group[-1])
         if corners[:2] != corners[2:]:
             sheet.merge_range(*corners, "", style)
-        sheet.write_string(_FIRST_ROW, group[0], first.group or first.heading, style)
+        _write_text(sheet, _FIRST_ROW, group[0], first.group or first.heading, style)
         for index in group if first.group else ():
-            sheet.write_string(lower, index, table.columns[index].heading, style)
+            _write_text(sheet, lower, index, table.columns[index].heading, style)
     sheet.set_row(lower, 50)
     sheet.repeat_rows(_FIRST_ROW, lower)
     return lower + 1
@@ -92,12 +98,11 @@ def _write_table(sheet: Any, table: Table, format_of: Formats) -> None:
             }
             if fill := cell.fill or (layout.TOTAL_FILL if style["bold"] else ""):
                 style["bg_color"] = fill
-            # Never `write`, which takes some text for a formula or a link.
             if isinstance(cell.value, int | float):
                 shown = format_of(**style, num_format=_number_format(cell))
                 sheet.write_number(number, index, cell.value, shown)
             elif cell.value:
-                sheet.write_string(number, index, str(cell.value), format_of(**style))
+                _write_text(sheet, number, index, str(cell.value), format_of(**style))
             else:
                 sheet.write_blank(number, index, None, format_of(**style))
     for index, column in enumerate(table.columns):
@@ -106,16 +111,16 @@ def _write_table(sheet: Any, table: Table, format_of: Formats) -> None:
         letters = max(letters, layout.text_width_pt(column.heading, 1) / 2.5)
         sheet.set_column(index, index, min(max(2 * letters + 3, _NARROWEST), _WIDEST))
     for number, note in enumerate(table.notes, top + len(table.rows) + 1):
-        sheet.write_string(number, 0, note, format_of())
+        _write_text(sheet, number, 0, note, format_of())
 
 
 def _start_sheet(workbook: Any, name: str, title: str, notice: str, format_of: Formats) -> Any:
     sheet = workbook.add_worksheet(_NOT_IN_SHEET_NAMES.sub(" ", name)[:_LONGEST_SHEET_NAME].strip())
     sheet.set_paper(9)  # A4
     sheet.fit_to_pages(1, 0)
-    sheet.write_string(0, 0, title, format_of(bold=True, font_size=12))
+    _write_text(sheet, 0, 0, title, format_of(bold=True, font_size=12))
     if notice:
-        sheet.write_string(1, 0, notice, format_of(font_color=layout.STYLES["warning"].colour))
+        _write_text(sheet, 1, 0, notice, format_of(font_color=layout.STYLES["warning"].colour))
     return sheet
 
 
@@ -138,7 +143,7 @@ def write(document: Document, path: Path, progress: Callable[[float], None]) -> 
         listing.set_column(0, 0, 110)
         opening = [document.subtitle, document.footer, *notices, about]
         for row, text in enumerate(opening, _FIRST_ROW):
-            listing.write_string(row, 0, text, format_of(text_wrap=True))
+            _write_text(listing, row, 0, text, format_of(text_wrap=True))
         for count, (number, table) in enumerate(tables, 1):
             title = printable(f"{label_of(table)} {number} {table.caption}")
             sheet = _start_sheet(workbook, title, title, document.notice, format_of)

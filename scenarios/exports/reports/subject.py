@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import cached_property
+from itertools import groupby
 
 from django.utils import formats, timezone, translation
 from django.utils.translation import gettext as _
@@ -98,7 +99,7 @@ class Subject:
         if len(reached) == len(self.municipalities) > 1:
             yield _("All %(count)s municipalities have %(name)s or above.") % words
         elif len(reached) > _MOST_PLACES_NAMED:
-            text = _("%(count)s of the %(all)s municipalities have %(name)s or above.")
+            text = _("Of the %(all)s municipalities, %(count)s have %(name)s or above.")
             yield text % (words | {"all": len(self.municipalities)})
         elif reached:
             places = listed(place.name for place in reached)
@@ -111,23 +112,26 @@ class Subject:
     def _class_of(place: Place) -> str | None:
         return None if place.intensity_max is None else intensity_class(place.intensity_max)
 
+    def _damage_in_words(self) -> str:
+        told = (self.headlines.get(name) for name in _TOLD_IN_WORDS)
+        known = [each for each in told if each and each.value is not None]
+        if not known:
+            return ""
+        if not any(each.value for each in known):
+            return _("Where there are data, no collapse and no harm to people is estimated.")
+        entry = pgettext("in a sentence", "%(item)s: %(figure)s")
+        entries = (entry % {"item": each.label, "figure": each.text} for each in known)
+        between = pgettext("between figures", "; ")
+        return _("The estimated damage follows. %(list)s.") % {"list": between.join(entries)}
+
     def what_happens(self) -> str:
         """A paragraph, of whatever is known."""
         sentences = list(self._shaking_in_words())
         if self.run.is_maximum:
             text = _("This is not one earthquake: each cell has the strongest of several.")
             sentences.insert(0, text)
-        losses = [
-            pgettext("in a sentence", "%(item)s: %(figure)s")
-            % {"item": each.label, "figure": each.text}
-            for name in _TOLD_IN_WORDS
-            if (each := self.headlines.get(name)) and each.value is not None
-        ]
-        if losses and not self.run.is_maximum:
-            between = pgettext("between figures", "; ")
-            sentences.append(
-                _("The damage is estimated thus. %(list)s.") % {"list": between.join(losses)}
-            )
+        else:
+            sentences.append(self._damage_in_words())
         return joined(sentences)
 
     def headline_table(self, caption: str) -> Table:
@@ -186,8 +190,20 @@ class Subject:
 
 
 def marks_of(some: Sequence[Subject], subjects: Sequence[Subject]) -> str:
-    """The marks of those that something concerns, or nothing if it concerns them all."""
-    return "" if len(some) == len(subjects) else "".join(each.mark for each in some)
+    """The marks of those that something concerns, such as ①③～⑥; nothing if it concerns all."""
+    if len(some) == len(subjects):
+        return ""
+    spans = (list(span) for is_in, span in groupby(subjects, some.__contains__) if is_in)
+    return "".join(
+        f"{span[0].mark}～{span[-1].mark}" if len(span) > 2 else "".join(s.mark for s in span)
+        for span in spans
+    )
+
+
+def notice_of(texts: Iterable[str]) -> list[Paragraph]:
+    """Notices as one paragraph, if there are any, to leave the first page its room."""
+    text = joined(texts)
+    return [Paragraph(text, "notice")] if text else []
 
 
 def cautions(subjects: Sequence[Subject]) -> Paragraph:

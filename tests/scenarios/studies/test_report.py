@@ -120,6 +120,7 @@ def test_a_maximum_map_is_never_the_worst_earthquake_and_has_no_total_of_people(
     ranges = table_in(document, "Damage at ±1σ of shaking")["① 試験断層"]
     low, median, high = (ranges[f"Collapsed buildings {c}"] for c in ("−1σ", "Median", "+1σ"))
     assert low < median < high
+    assert "③ In a maximum map each cell has its own worst earthquake" in words_of(document)
 
 
 def test_it_is_compared_with_the_previous_study():

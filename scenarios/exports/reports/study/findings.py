@@ -6,6 +6,8 @@ from functools import cached_property
 from django.utils.translation import gettext as _
 
 from core.rounding import rule_note
+from engine.liquefaction.classes import PlClass
+from scenarios.consequences.liquefaction.quantities import AREAS, PL, UNKNOWN_AREA
 from scenarios.exports.reports import layout
 from scenarios.exports.reports.document import Cell
 from scenarios.exports.reports.maps import Atlas
@@ -16,6 +18,7 @@ from scenarios.quantities import RunQuantity
 from scenarios.studies.description import Description, StudyEarthquake
 
 _CIRCLED = "①②③④⑤⑥⑦⑧⑨⑩⑪⑫⑬⑭⑮⑯⑰⑱⑲⑳"
+_JUDGED_AREAS = {area.name for number, area in AREAS.items() if number != PlClass.NOT_ASSESSED}
 LOSSES = ("collapsed_buildings", "deaths", "injured", "evacuees")
 
 
@@ -25,7 +28,14 @@ class Earthquake(Subject):
     def __init__(self, described: StudyEarthquake, position: int) -> None:
         mark = _CIRCLED[position] if position < len(_CIRCLED) else f"({position + 1})"
         super().__init__(described.run, described.name, mark)
-        self.described, self.value = described, described.value
+        self.described = described
+
+    def value(self, name: str, code: str = "") -> float | None:
+        """A figure's total in a place, or in the whole area. None if it is unknown."""
+        value = self.described.value
+        # Where no borehole reaches, an area of zero would read as safe.
+        is_unjudged = value(PL.name, code) is None and value(UNKNOWN_AREA.name, code)
+        return None if name in _JUDGED_AREAS and is_unjudged else value(name, code)
 
     def short_label(self, letters: float = 17) -> str:
         return layout.shortened(self.label, letters)
@@ -83,14 +93,14 @@ class Findings:
             if any(e.value(name, code) is not None for e in self.earthquakes for code in codes)
         ]
 
-    def key(self, earthquakes: Sequence[Earthquake] = ()) -> str:
+    def key(self) -> str:
         """A note of what each mark stands for."""
-        return "　".join(each.label for each in earthquakes or self.earthquakes)
+        return "　".join(each.label for each in self.earthquakes)
 
-    def notes(self, *own: str) -> list[str]:
-        """The notes beneath a table of losses."""
+    def notes(self, *own: str, of: Sequence[Earthquake] = ()) -> list[str]:
+        """The notes beneath a table of losses, of every earthquake or only `of` some."""
         notes = [*own, rule_note()]
-        if maxima := [each.label for each in self.earthquakes if each.run.is_maximum]:
+        if maxima := [each.label for each in of or self.earthquakes if each.run.is_maximum]:
             text = _("Not one earthquake, but each cell's worst case: %(names)s.")
             notes.insert(0, text % {"names": listed(maxima)})
         return notes

@@ -9,7 +9,7 @@ from scenarios.consequences.base import DEFAULT_RETROFIT_PERCENT
 from scenarios.consequences.evacuation import Evacuation
 from scenarios.consequences.outlook_tables import RETROFITTED
 from scenarios.exports.reports import cells, charts
-from scenarios.exports.reports.document import LEFT, Block, Column, Heading, Paragraph, Table
+from scenarios.exports.reports.document import LEFT, Block, Column, Heading, Paragraph, Row, Table
 from scenarios.exports.reports.study.findings import Earthquake, Findings
 from scenarios.pages.places import Place
 from scenarios.quantities import RunQuantity
@@ -21,14 +21,14 @@ _RETROFIT_LOSSES = ("collapsed_buildings", "deaths", "evacuees")
 _MOST_BARS = 10
 
 
-def _by_earthquake(findings: Findings, caption: str, names: Sequence[str], note: str) -> Table:
+def _by_earthquake(findings: Findings, caption: str, names: Sequence[str], *notes: str) -> Table:
     figures = findings.figures(names)
     columns = [Column(_("Earthquake of the study"), LEFT), *map(cells.column_of, figures)]
     rows = [
         cells.row(each.cell(), *(cells.of_quantity(f, each.value(f.name)) for f in figures))
         for each in findings.earthquakes
     ]
-    return Table(caption, columns, rows, findings.notes(note))
+    return Table(caption, columns, rows, findings.notes(*notes))
 
 
 def _shelters_by_municipality(findings: Findings) -> Iterator[Block]:
@@ -84,7 +84,7 @@ def _shelters_by_municipality(findings: Findings) -> Iterator[Block]:
         notes.append(text % {"count": count})
     columns.append(Column(_("People for each 100 places")))
     caption = _("%(name)s, by municipality") % {"name": _("Shelters against their capacity")}
-    yield Table(caption, columns, rows, findings.notes(*notes))
+    yield Table(caption, columns, rows, findings.notes(*notes, of=findings.rivals))
 
 
 def _shelters(findings: Findings) -> Iterator[Block]:
@@ -93,10 +93,13 @@ def _shelters(findings: Findings) -> Iterator[Block]:
     names = ("evacuees", _SHELTERED, "in_shelters_week", "in_shelters_month", _CAPACITY, _LACKING)
     yield Heading(_("Evacuees and shelters"), level=2)
     yield Paragraph(str(Evacuation.note))
-    note = _("The whole area's lack of places is the sum of its municipalities'.")
-    yield _by_earthquake(findings, _("Shelters against their capacity"), names, note)
-    if findings.figures([_CAPACITY]) and findings.earthquakes[0].municipalities:
-        yield from _shelters_by_municipality(findings)
+    if findings.figures([_CAPACITY]):
+        note = _("The whole area's lack of places is the sum of its municipalities'.")
+        yield _by_earthquake(findings, _("Shelters against their capacity"), names, note)
+        if findings.earthquakes[0].municipalities:
+            yield from _shelters_by_municipality(findings)
+    else:
+        yield _by_earthquake(findings, _("Evacuees"), names)
     if findings.figures(_GOODS):
         note = _(
             "For the people in shelters when they are fullest. Multiply meals and water by the "
@@ -111,11 +114,10 @@ def _retrofitted(earthquake: Earthquake, loss: RunQuantity, percent: float) -> f
 
 
 def _retrofitting(findings: Findings) -> Iterator[Block]:
-    earthquakes = findings.earthquakes
     losses = [
         loss
         for loss in findings.figures(_RETROFIT_LOSSES)
-        if any(_retrofitted(each, loss, 0) is not None for each in earthquakes)
+        if any(_retrofitted(each, loss, 0) is not None for each in findings.earthquakes)
     ]
     if not losses:
         return
@@ -123,24 +125,21 @@ def _retrofitting(findings: Findings) -> Iterator[Block]:
         percent: _("%(percent)s percent retrofitted") % {"percent": percent}
         for percent in (DEFAULT_RETROFIT_PERCENT, 100)
     }
-    panels = [
-        charts.Panel(
-            cells.heading_of(loss),
-            {
-                text: [_retrofitted(e, loss, percent) for e in earthquakes]
-                for percent, text in labels.items()
-            },
-        )
-        for loss in losses
-    ]
+
+    def row(earthquake: Earthquake) -> Row:
+        figures = (_retrofitted(earthquake, loss, percent) for loss in losses for percent in labels)
+        return cells.row(earthquake.cell(), *map(cells.estimate, figures))
+
+    def panel(loss: RunQuantity) -> charts.Panel:
+        series = {
+            label: [_retrofitted(each, loss, percent) for each in findings.rivals]
+            for percent, label in labels.items()
+        }
+        return charts.Panel(cells.heading_of(loss), series)
+
     columns = [Column(_("Earthquake of the study"), LEFT)]
-    columns += [Column(label, group=panel.title) for panel in panels for label in panel.series]
-    by_column = [values for panel in panels for values in panel.series.values()]
-    rows = [
-        cells.row(each.cell(), *map(cells.estimate, own))
-        for each, *own in zip(earthquakes, *by_column, strict=True)
-    ]
-    title = _("Effect of retrofitting")
+    columns += (Column(t, group=cells.heading_of(loss)) for loss in losses for t in labels.values())
+    title, rows = _("Effect of retrofitting"), list(map(row, findings.earthquakes))
     yield Heading(title, level=2)
     yield Paragraph(
         _(
@@ -149,7 +148,8 @@ def _retrofitting(findings: Findings) -> Iterator[Block]:
         )
     )
     yield Table(_("Damage before and after retrofitting"), columns, rows, findings.notes())
-    yield charts.bars(title, [e.short_label() for e in earthquakes], panels[:2], findings.notice)
+    names = [each.short_label() for each in findings.rivals]
+    yield charts.bars(title, names, list(map(panel, losses[:2])), findings.notice)
 
 
 def measures_chapter(findings: Findings) -> Iterator[Block]:

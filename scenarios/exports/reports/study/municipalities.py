@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import cycle
 
-import numpy as np
 from django.utils.translation import gettext as _
 
 from core.scales import Scale
@@ -50,7 +49,9 @@ def _worst_map(findings: Findings) -> Iterator[Block]:
     if len(winners) > 1:
         colours = dict(zip(winners, cycle(_COLOURS.split())))
         labels = tuple(each.short_label(26) for each in winners[::-1])
-        legend = Scale("", tuple(colours.values())[::-1], labels, np.int64)
+        legend = Scale(
+            "", tuple(colours.values())[::-1], labels, lambda numbers: numbers.astype(int)
+        )
         marked = {code: (each.mark, colours[each]) for code, each in worst.items()}
         caption = _("The earthquake that shakes each municipality hardest")
         yield findings.atlas.by_municipality(caption, marked, legend)
@@ -74,7 +75,7 @@ def _worst_table(findings: Findings) -> Table:
 
     note = _("Each figure is its own worst case, so the rows don't add up to the whole area.")
     rows = [cells.place_row(place, figures(place)) for place in findings.places]
-    notes = findings.notes(findings.key(), note)
+    notes = findings.notes(findings.key(), note, of=findings.rivals)
     return Table(_("Each municipality's worst earthquake"), columns, rows, notes)
 
 
@@ -97,8 +98,7 @@ def _intensity_table(findings: Findings) -> Table:
             yield from (cells.of_intensity(intensity), cells.instrumental(intensity))
 
     rows = [cells.place_row(place, figures(place)) for place in findings.places]
-    notes = [] if has_room else [findings.key()]
-    return Table(_("Highest intensity, by municipality and earthquake"), columns, rows, notes)
+    return Table(_("Highest intensity, by municipality and earthquake"), columns, rows)
 
 
 def worst_chapter(findings: Findings) -> Iterator[Block]:
@@ -110,6 +110,8 @@ def worst_chapter(findings: Findings) -> Iterator[Block]:
         yield from _worst_map(findings)
         yield _worst_table(findings)
     yield Heading(_("Intensity by municipality"), level=2)
+    if len(findings.earthquakes) > _MOST_NAMED_COLUMNS:
+        yield Paragraph(findings.key(), "note")
     yield _intensity_table(findings)
 
 
@@ -142,7 +144,12 @@ def _table_of(findings: Findings, earthquake: Earthquake) -> Table:
     caption = _("%(name)s, by municipality") % {"name": earthquake.short_label(36)}
     # The headings name the earthquake, since they stand on every page of the table.
     columns = cells.place_columns() + [cells.column_of(f, earthquake.label) for f in figures]
-    return Table(caption, columns, rows, findings.notes(*notes) if len(figures) > 1 else notes)
+    return Table(
+        caption,
+        columns,
+        rows,
+        findings.notes(*notes, of=[earthquake]) if len(figures) > 1 else notes,
+    )
 
 
 def tables_chapter(findings: Findings) -> Iterator[Block]:

@@ -27,7 +27,7 @@ def _conditions(findings: Findings) -> tuple[list[list[object]], list[list[objec
     """Those that a reader needs first, and those that only the record needs."""
     checksum = _("Checksum of the inputs")
     of_record = (_("Started by"), _("Date"), _("Version of the engine"), checksum)
-    facts = [
+    facts: list[list[object]] = [
         [label, cells.checksum(value) if label == checksum else value]
         for label, value in shared_conditions(findings.description)
         if label not in (_("Purpose"), _("Runs"))
@@ -67,7 +67,7 @@ def _about(findings: Findings) -> Iterator[Block]:
         yield Paragraph(purpose)
     text = _(
         "This study estimates what earthquakes would do in %(area)s, as a basis for planning "
-        "against them. All are computed for the same cells, so that they can be compared."
+        "against them."
     )
     yield Paragraph(text % {"area": findings.description.area_name})
     yield Heading(_("Conditions"), level=2)

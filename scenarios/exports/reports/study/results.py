@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from django.utils.translation import gettext as _
 
-from core.rounding import PEOPLE
+from core.rounding import FEWEST_STATED, PEOPLE
 from engine.jma import CLASSES
 from ground.labels import CLASS_LABELS
 from scenarios.consequences.outlook_tables import HIGH, LOW
@@ -102,37 +102,37 @@ def _shaking(findings: Findings) -> Iterator[Block]:
         yield from maps
 
 
+def _cases(earthquake: Earthquake, loss: RunQuantity) -> list[float | None]:
+    """A loss at −1σ of shaking, at the median and at +1σ."""
+    low, high = (earthquake.total_if(case, loss.name) for case in (LOW, HIGH))
+    return [low, earthquake.value(loss.name), high]
+
+
 def _ranges(findings: Findings, losses: Sequence[RunQuantity]) -> Iterator[Block]:
-    earthquakes = findings.earthquakes
-
-    def at(case: str, loss: RunQuantity) -> list[float | None]:
-        return [each.total_if(case, loss.name) for each in earthquakes]
-
-    panels = [
-        charts.Panel(
-            cells.heading_of(loss),
-            {"": [each.value(loss.name) for each in earthquakes]},
-            (at(LOW, loss), at(HIGH, loss)),
-        )
-        for loss in losses
-    ]
-    has_ranges = any(total is not None for loss in losses for total in at(LOW, loss))
-    caption = _("Damage at the median, with a line from −1σ to +1σ of shaking")
-    names = [each.short_label() for each in earthquakes]
-    yield charts.bars(
-        caption if has_ranges else _("Summary of damage"), names, panels, findings.notice
+    panels = []
+    for loss in losses:  # a maximum map would dwarf the real earthquakes
+        low, median, high = zip(*(_cases(each, loss) for each in findings.rivals), strict=True)
+        panels.append(charts.Panel(cells.heading_of(loss), {"": median}, (low, high)))
+    has_ranges = any(
+        _cases(each, loss)[0] is not None for each in findings.earthquakes for loss in losses
     )
-    if not has_ranges:
-        return
-    columns, figures = [Column(_("Earthquake of the study"), LEFT)], list[Sequence[float | None]]()
-    for loss, panel in zip(losses, panels, strict=True):
-        columns += [Column(text, group=panel.title) for text in ("−1σ", _("Median"), "+1σ")]
-        figures += [at(LOW, loss), panel.series[""], at(HIGH, loss)]
-    rows = [
-        cells.row(each.cell(), *map(cells.estimate, own))
-        for each, *own in zip(earthquakes, *figures, strict=True)
-    ]
-    yield Table(_("Damage at ±1σ of shaking"), columns, rows, findings.notes(sigma_note()))
+    caption = _("Summary of damage")
+    if has_ranges:
+        caption = _("Damage at the median, with a line from −1σ to +1σ of shaking")
+    names = [each.short_label() for each in findings.rivals]
+    yield charts.bars(caption, names, panels, findings.notice)
+    if has_ranges:
+        columns = [Column(_("Earthquake of the study"), LEFT)]
+        columns += (
+            Column(text, group=p.title) for p in panels for text in ("−1σ", _("Median"), "+1σ")
+        )
+        rows = [
+            cells.row(
+                each.cell(), *(cells.estimate(v) for loss in losses for v in _cases(each, loss))
+            )
+            for each in findings.earthquakes
+        ]
+        yield Table(_("Damage at ±1σ of shaking"), columns, rows, findings.notes(sigma_note()))
 
 
 def _damage(findings: Findings) -> Iterator[Block]:
@@ -150,22 +150,18 @@ def _damage(findings: Findings) -> Iterator[Block]:
 
 
 def _facilities(findings: Findings) -> Iterator[Block]:
-    """The facilities of each kind in each class. Every run counts the same ones."""
-    counted = {
-        e: e.tables["facility-classes"]
-        for e in findings.earthquakes
-        if "facility-classes" in e.tables
-    }
-    if not counted:
+    """The facilities of each kind in each class of intensity."""
+    counts = [
+        (earthquake, kind, dict(zip(table.headings[1:], by_class, strict=True)))
+        for earthquake in findings.earthquakes
+        if (table := earthquake.tables.get("facility-classes"))
+        for kind, *by_class in table.rows
+    ]
+    if not counts:
         return
     labels = [*(f"{_('Intensity')} {CLASS_LABELS[name]}" for name in CLASSES[::-1]), _("No result")]
-    labels = [label for label in labels if any(label in t.headings for t in counted.values())]
-    rows = [
-        [earthquake.cell(), row[0], *(by_heading.get(label, 0) for label in labels)]
-        for earthquake, table in counted.items()
-        for row in table.rows
-        for by_heading in [dict(zip(table.headings, row, strict=True))]
-    ]
+    labels = [label for label in labels if any(label in own for _each, _kind, own in counts)]
+    rows = ([e.cell(), kind, *(own.get(label, 0) for label in labels)] for e, kind, own in counts)
     headings = [_("Earthquake of the study"), _("Kind of facility"), *labels]
     yield Heading(_("Facilities"), level=2)
     yield cells.table(_("Facilities by intensity"), "ll" + "r" * len(labels), headings, rows)
@@ -191,7 +187,7 @@ def _where_worst(earthquake: Earthquake) -> str:
     named = [
         _("%(figure)s (%(basis)s)") % {"figure": name, "basis": collapsed.in_words(counts[name])}
         for name in most
-        if counts[name] >= 1
+        if counts[name] >= FEWEST_STATED
     ]
     return _("Collapse is greatest in %(places)s.") % {"places": listed(named)} if named else ""
 

@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 from core.rounding import FEWEST_STATED, PEOPLE, in_words
 from scenarios.consequences.outlook_tables import RETROFITTED
 from scenarios.exports.reports import cells, layout
-from scenarios.exports.reports.document import LEFT, Block, Column, Heading, Paragraph, Table, items
+from scenarios.exports.reports.document import LEFT, Block, Column, Heading, Table, items
 from scenarios.exports.reports.study.findings import Earthquake, Findings
-from scenarios.exports.reports.subject import cautions, joined
+from scenarios.exports.reports.subject import cautions, joined, notice_of
 
 _FIGURES = ("intensity", "strongly_shaken", "collapsed_buildings", "half_collapsed_buildings")
 _FIGURES_OF_PEOPLE = ("deaths", "injured", "evacuees")
@@ -66,7 +66,7 @@ def summary(findings: Findings) -> list[Block]:
     """It keeps to one page: a map takes what room is left, and the mildest rows give way."""
     title, caution = findings.edition.study_name, cautions(findings.earthquakes)
     opening: list[Block] = [
-        *(Paragraph(notice, "notice") for notice in findings.description.notices),
+        *notice_of(findings.description.notices),
         Heading(_("What happens"), is_numbered=False),
         *items(_main_points(findings)),
     ]
