@@ -1,6 +1,6 @@
 """The numbered reports of an earthquake that telegrams tell of, and how they are computed."""
 
-from typing import Any, ClassVar, Self, TypedDict
+from typing import Any, ClassVar, TypedDict
 
 from django.db import models
 from django.db.models import Q, QuerySet
@@ -216,6 +216,6 @@ class FirstHourSettings(models.Model):
         return str(self._meta.verbose_name)
 
     @classmethod
-    def current(cls) -> Self:
+    def current(cls) -> "FirstHourSettings":
         """The settings. Until they are changed, this is an unsaved row of defaults."""
-        return cls._default_manager.filter(pk=1).first() or cls(pk=1)
+        return cls.objects.filter(pk=1).first() or cls(pk=1)
