@@ -63,6 +63,8 @@ function takeDrops(form) {
   function send() {
     const files = [...input.files];
     if (!files.length) return;
+    // The page reloads when that import ends, which would cut the upload off.
+    if (document.querySelector(".job-progress")) return say(form.dataset.busy);
     if (files.length > Number(form.dataset.mostFiles)) return say(form.dataset.tooMany);
     const bytes = files.reduce((sum, file) => sum + file.size, 0);
     if (bytes > Number(input.dataset.limitBytes)) return say(input.dataset.tooLarge);
@@ -70,6 +72,7 @@ function takeDrops(form) {
     form.submit();
   }
   input.addEventListener("change", send);
+  send(); // any that were chosen before this script had loaded
 
   // The whole page takes a drop: one that missed the box would make the browser open the file.
   const hasFiles = (event) => event.dataTransfer.types.includes("Files");
@@ -96,8 +99,8 @@ function takeDrops(form) {
 }
 
 const section = document.getElementById("setting-up");
+if (document.forms.drop) takeDrops(document.forms.drop);
 // A map can't be laid out while it is folded away.
 const draw = () => drawMap(readJson("setup-data"));
 if (section.open) draw();
 else section.addEventListener("toggle", draw, { once: true });
-if (document.forms.drop) takeDrops(document.forms.drop);
