@@ -14,5 +14,9 @@ class StationsConfig(AppConfig):
         from stations.surveys.adoption import adopted_sites
 
         SURVEY_SOURCES.append(adopted_sites)
-        register_later("stations.importers.KINDS", "stations.telegrams.importer.TELEGRAMS")
+        register_later(
+            "stations.importers.KINDS",
+            "stations.telegrams.importer.TELEGRAMS",
+            "stations.telegrams.network.NETWORK",
+        )
         import_module("stations.telegrams.events")  # it listens for stations and observations

@@ -26,7 +26,6 @@ from imports.formats.observed import (
 )
 from imports.formats.observed.detect import is_observed_file, is_station_list
 from imports.formats.observed.entries import MJ
-from imports.formats.observed.network import NetworkReading, is_network_table, read_network
 from imports.formats.reading import Reading
 from imports.formats.telegrams.station_lists import is_json_list
 from imports.models import Import
@@ -38,7 +37,6 @@ from stations.models.telegram import lock_telegrams
 from stations.records import Draft, read_records, store_records
 from stations.store import NEEDS_EARTHQUAKE, UNKNOWN_EARTHQUAKE, Store, best_match, stations_by_code
 from stations.telegrams.events import place_again
-from stations.telegrams.network import as_observed
 
 _FILTERS = ("since", "until", "min_magnitude")
 _LABELS = {
@@ -108,7 +106,7 @@ def _save_earthquakes(observed: Observed, job: Import, reading: Reading) -> Save
     return _saved(store, Earthquake)
 
 
-def _save_observations(observed: Observed, job: Import, reading: Reading) -> Saved:
+def save_observations(observed: Observed, job: Import, reading: Reading) -> Saved:
     store = Store(job, reading)
     named = store.named_earthquake()
     chosen = _chosen(observed, job, named)
@@ -150,13 +148,6 @@ def _save_observations(observed: Observed, job: Import, reading: Reading) -> Sav
     return saved
 
 
-def _save_network(rows: list[NetworkReading], job: Import, reading: Reading) -> Saved:
-    lock_telegrams()
-    saved = _save_observations(as_observed(rows, reading), job, reading)
-    place_again(job)
-    return saved
-
-
 def _save_records(drafts: list[Draft], job: Import, reading: Reading) -> Saved:
     store = Store(job, reading)
     store_records(drafts, store)
@@ -182,7 +173,7 @@ def _filter_fields() -> dict[str, forms.Field]:
     }
 
 
-def _earthquake_field() -> dict[str, forms.Field]:
+def earthquake_field() -> dict[str, forms.Field]:
     earthquakes = [
         (code, f"{code} {name}") for code, name in Earthquake.objects.values_list("code", "name")
     ]
@@ -275,38 +266,12 @@ KINDS = (
         ),
         permission="stations.add_observation",
         read=read_observations,
-        save=_save_observations,
-        compare_with_stored=partial(rereading.compare_with_stored, _save_observations),
+        save=save_observations,
+        compare_with_stored=partial(rereading.compare_with_stored, save_observations),
         options=("earthquake", *_FILTERS),
-        option_fields=lambda: _earthquake_field() | _filter_fields(),
+        option_fields=lambda: earthquake_field() | _filter_fields(),
         recognition=Recognition(is_observed_file, layouts=(plain.OBSERVATIONS,)),
         order=12,
-    ),
-    Kind(
-        name="network",
-        label=gettext_lazy("The prefecture's intensity network"),
-        formats=gettext_lazy(
-            "A CSV or Excel table with a row for each instrument: its name and its intensity, "
-            "and its position if that is not stored yet."
-        ),
-        where=gettext_lazy(
-            "The prefecture's intensity network system writes such a table for each earthquake. "
-            "An instrument that is in JMA's telegram too is counted once."
-        ),
-        where_url="",
-        template=Template(
-            "network.csv",
-            "地震コード (earthquake),観測点名 (station_name),緯度 (lat),経度 (lon),"
-            "計測震度 (intensity)\n"
-            "example-2020,見本の町役場,35.2,135.2,4.7\n",
-        ),
-        permission="stations.add_observation",
-        read=read_network,
-        save=_save_network,
-        options=("datum", "earthquake"),
-        option_fields=_earthquake_field,
-        recognition=Recognition(head=is_network_table),
-        order=13,
     ),
     Kind(
         name="records",
@@ -325,7 +290,7 @@ KINDS = (
         read=read_records,
         save=_save_records,
         options=("earthquake",),
-        option_fields=_earthquake_field,
+        option_fields=earthquake_field,
         recognition=Recognition(records.recognises),
         order=13,
     ),

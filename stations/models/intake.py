@@ -1,7 +1,7 @@
 """How telegrams come in by themselves, and what became of each."""
 
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -77,7 +77,7 @@ class TelegramSettings(models.Model):
             raise ValidationError({"folder": _("Give the folder's full path.")})
 
     @classmethod
-    def current(cls) -> Self:
+    def current(cls) -> "TelegramSettings":
         """The stored settings, or the defaults, unsaved."""
         return cls._default_manager.first() or cls(pk=1)
 

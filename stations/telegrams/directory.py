@@ -67,7 +67,7 @@ def _in_service(catalogued: list[Known], name: str, time: datetime) -> Known:
     if later := [entry for entry in closing if entry[0] >= time]:
         return min(later)[2]
     if still_open := [each for each in catalogued if not each.closed_at]:
-        return max(still_open, key=lambda each: (each.name == name, each.code))
+        return max(still_open, key=lambda s: (not s.position_is_rough, s.name == name, s.code))
     return max(closing)[2]
 
 
@@ -137,12 +137,16 @@ class Directory:
 
 
 def best(candidates: list[Known], name: str, time: datetime) -> Known | None:
-    """The candidate to use: one with a precise position before the catalogue's, and that before
-    another list's. None if there is none, or if two far apart are equally good.
+    """The candidate to use. None if there is none, or if two far apart are equally good.
+
+    A precise position goes before the catalogue's, and that before another list's.
     """
     if len(candidates) <= 1:
         return candidates[0] if candidates else None
-    catalogued = [each for each in candidates if is_catalogue_code(each.code)]
+    # A station's successive sites share five digits. An office's own code may have seven too.
+    numbered = [each for each in candidates if is_catalogue_code(each.code)]
+    districts = {each.code[:5] for each in numbered if each.position_is_rough or each.closed_at}
+    catalogued = [each for each in numbered if each.code[:5] in districts]
     choices = [each for each in candidates if each not in catalogued]
     if catalogued:
         choices.append(_in_service(catalogued, name, time))
@@ -154,7 +158,7 @@ def best(candidates: list[Known], name: str, time: datetime) -> Known | None:
         is_precise, is_linked = not station.position_is_rough, bool(station.telegram_name)
         return station.is_drill, is_open, is_precise, is_linked, station in catalogued
 
-    first, *others = sorted(choices, key=lambda each: (merit(each), each.code), reverse=True)
+    first, *others = sorted(choices, key=lambda s: (merit(s), s.name == name, s.code), reverse=True)
     rivals = (other for other in others if merit(other) == merit(first))
     if any(first.distance_km(each.lat_deg, each.lon_deg) > SAME_DISTRICT_KM for each in rivals):
         return None

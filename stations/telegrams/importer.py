@@ -19,7 +19,7 @@ from stations.models.telegram import AT_MUNICIPALITY, UNPLACED
 from stations.telegrams.events import store_telegrams
 from stations.telegrams.wording import describe
 
-_EVENTS_DESCRIBED = 20
+_EVENTS_DESCRIBED, _STATIONS_NAMED = 20, 20
 _SAME_WITHIN, _SAME_WITHIN_KM = timedelta(seconds=61), 60
 
 _EXAMPLE = """<?xml version="1.0" encoding="UTF-8"?>
@@ -83,7 +83,9 @@ def _report_unplaced(events: list[TelegramEvent], reading: Reading) -> list[Mess
         count=f"{len(found):,}",
         rough=f"{sum(station.basis == AT_MUNICIPALITY for station in found.values()):,}",
     )
-    return [line]
+    names = [station.name for station in found.values()]
+    listed = ", ".join(names[:_STATIONS_NAMED]) + ("…" if len(names) > _STATIONS_NAMED else "")
+    return [line, _("Not placed: %(names)s", names=listed)]
 
 
 def _save(telegrams: list[tuple[InputFile, Report]], job: Import, reading: Reading) -> Saved:

@@ -1,17 +1,23 @@
-"""Tell which stored station each row of a prefecture's own network is."""
+"""The import of a prefecture's own network, which tells what stored station each row is."""
 
 from collections import defaultdict
+
+from django.utils.translation import gettext_lazy
 
 from engine.geodesy import course
 from engine.messages import Message as _
 from imports.formats.observed import ObservationEntry, Observed, StationEntry
-from imports.formats.observed.network import NetworkReading
+from imports.formats.observed.network import NetworkReading, is_network_table, read_network
 from imports.formats.reading import Reading
 from imports.formats.telegrams.names import name_key, plain_name, station_code
+from imports.models import Import
+from imports.registry import Kind, Recognition, Saved, Template
+from stations.importers import earthquake_field, save_observations
 from stations.models import Earthquake, Station, TelegramEvent
-from stations.models.telegram import AT_MUNICIPALITY, PlacedStation
+from stations.models.telegram import AT_MUNICIPALITY, PlacedStation, lock_telegrams
 from stations.store import stations_by_code
 from stations.telegrams.directory import SAME_DISTRICT_KM, Directory, best
+from stations.telegrams.events import place_again
 
 _OWN_PREFIX = "own-"
 
@@ -57,7 +63,7 @@ class _Finder:
         return known.pk if known else None
 
 
-def as_observed(rows: list[NetworkReading], reading: Reading) -> Observed:
+def _as_observed(rows: list[NetworkReading], reading: Reading) -> Observed:
     """The rows as observations: each at the station with its code or name, or at a new one."""
     by_code, directory = stations_by_code({row.code for row in rows if row.code}), Directory()
     earthquake_codes = [
@@ -86,3 +92,38 @@ def as_observed(rows: list[NetworkReading], reading: Reading) -> Observed:
             reading.refuse(row.place, message)
     reading.finish()
     return Observed(observations=list(found.values()))
+
+
+def _save_network(rows: list[NetworkReading], job: Import, reading: Reading) -> Saved:
+    lock_telegrams()
+    saved = save_observations(_as_observed(rows, reading), job, reading)
+    place_again(job)
+    return saved
+
+
+NETWORK = Kind(
+    name="network",
+    label=gettext_lazy("The prefecture's intensity network"),
+    formats=gettext_lazy(
+        "A CSV or Excel table with a row for each instrument: its name and its intensity, "
+        "and its position if that is not stored yet."
+    ),
+    where=gettext_lazy(
+        "The prefecture's intensity network system writes such a table for each earthquake. "
+        "An instrument that is in JMA's telegram too is counted once."
+    ),
+    where_url="",
+    template=Template(
+        "network.csv",
+        "地震コード (earthquake),観測点名 (station_name),緯度 (lat),経度 (lon),"
+        "計測震度 (intensity)\n"
+        "example-2020,見本の町役場,35.2,135.2,4.7\n",
+    ),
+    permission="stations.add_observation",
+    read=read_network,
+    save=_save_network,
+    options=("datum", "earthquake"),
+    option_fields=earthquake_field,
+    recognition=Recognition(head=is_network_table),
+    order=13,
+)

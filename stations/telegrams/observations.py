@@ -84,5 +84,5 @@ def store_classes(
     if changed:
         arrays = map(list, zip(*changed, strict=True))
         with connection.cursor() as cursor:
-            cursor.execute(_STORE, [earthquake.pk, job and job.pk, *arrays])
+            cursor.execute(_STORE, [earthquake.pk, job.pk if job else None, *arrays])
     return bool(gone or changed)

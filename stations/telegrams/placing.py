@@ -16,7 +16,7 @@ from stations.instruments import JMA_NETWORK, is_catalogue_code
 from stations.models import Earthquake, Observation, Record, Station, Survey, TelegramEvent
 from stations.models.telegram import AT_MUNICIPALITY, LISTED, PRECISE, UNPLACED, PlacedStation
 from stations.sites import SAME_SITE_KM
-from stations.telegrams.directory import Directory, best
+from stations.telegrams.directory import Directory, Known, best
 
 _ROUGH_KM = 1.5  # what a position in whole minutes can be off by
 
@@ -52,6 +52,13 @@ def _as_read_by_the_office(station: PlacedStation, own: OwnReading) -> PlacedSta
         return taken
     basis = LISTED if own.position_is_rough else PRECISE
     return taken._replace(lat_deg=own.lat_deg, lon_deg=own.lon_deg, basis=basis)
+
+
+def _place_of(known: Known | None) -> tuple[int, float | None, float | None, str]:
+    """The last four fields of a PlacedStation."""
+    if not known:
+        return 0, None, None, UNPLACED
+    return known.pk, known.lat_deg, known.lon_deg, LISTED if known.position_is_rough else PRECISE
 
 
 def _stand_ins(stations: Sequence[StationClass], is_drill: bool, job: Import | None) -> list[int]:
@@ -150,12 +157,9 @@ def place_stations(
         known = best([each for each in found if each.pk in own] or found, name, state.time)
         if known:
             taken.add(known.pk)
-            basis = LISTED if known.position_is_rough else PRECISE
-            place = known.pk, known.lat_deg, known.lon_deg, basis
-            placed.append(PlacedStation(name, *town, told.intensity_class, *place))
         else:
             unknown.append(len(placed))
-            placed.append(PlacedStation(name, *town, told.intensity_class, 0, None, None, UNPLACED))
+        placed.append(PlacedStation(name, *town, told.intensity_class, *_place_of(known)))
     ids = _stand_ins([stations[index] for index in unknown], is_drill, job) if unknown else []
     for index, station_id in zip(unknown, ids, strict=True):
         placed[index] = placed[index]._replace(station_id=station_id)
@@ -175,8 +179,7 @@ def may_be_placed_otherwise(event: TelegramEvent, directory: Directory) -> bool:
         town = station.municipality_code, station.municipality_name
         found = directory.candidates(station.name, *town, event.is_drill)
         if known := best(found, station.name, event.time):
-            basis = LISTED if known.position_is_rough else PRECISE
-            if (known.pk, known.lat_deg, known.lon_deg, basis) != station[4:]:
+            if _place_of(known) != station[4:]:
                 return True
         elif station.basis or station.municipality_code in directory.towns:
             return True

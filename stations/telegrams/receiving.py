@@ -85,11 +85,10 @@ def receive(data: bytes, name: str, way: str, user: User | None = None) -> Recei
         note(way, name, _("This telegram had already been received."), event=event)
         return Received(event)
     job = _import(data, name.removesuffix(".gz"), way, user)
-    if not (event := stored.first()):
+    if job.status != Import.Status.DONE or not (event := stored.first()):
         problem = job.error or in_every_language(_("The import was cancelled."))
         note(way, name, problem, is_problem=True, job=job)
         return Received(problem=problem, job=job)
-    lines = job.report.get("summary", [])[1:]
-    text = {key: " ".join(line[key] for line in lines) for key in in_every_language(_("Imported"))}
-    note(way, name, text, event=event, job=job)
+    # The summary counts the telegrams, and then describes the event.
+    note(way, name, job.report["summary"][1], event=event, job=job)
     return Received(event, is_new=True, job=job)

@@ -55,8 +55,9 @@ class EventState:
 
     @property
     def max_class(self) -> str:
-        parts = (*self.regions, *self.municipalities, *self.stations)
-        return strongest(part.intensity_class for part in parts)
+        # A municipality's class is at least that of each of its stations.
+        classes = [region.intensity_class for region in self.regions]
+        return strongest(classes + [town.intensity_class for town in self.municipalities])
 
     @property
     def silent_stations(self) -> tuple[StationClass, ...]:

@@ -164,6 +164,15 @@ def test_the_offices_position_is_preferred_but_only_in_the_right_municipality():
     assert latitudes() == {"西町本町": 35.011, "西町山手": 35.033, "港": 35.021}
 
 
+def test_an_offices_own_code_may_look_like_the_catalogues():
+    load("stations", CATALOGUE, "code_p.dat")
+    load(
+        "stations", "code,name,lat,lon\n0000001,西町本町,35.011,135\n0000002,西町山手,35.031,135\n"
+    )
+    take(SECOND)
+    assert latitudes() == {"西町本町": 35.011, "西町山手": 35.031, "東町港": None}
+
+
 def test_without_a_list_stations_stand_at_their_municipalities_until_one_comes(announced):
     take(SECOND)
     assert set(latitudes().values()) == {None}
