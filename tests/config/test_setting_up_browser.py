@@ -59,7 +59,7 @@ def test_from_an_empty_home_to_a_study(browser, installation, tmp_path):
         expect(chosen).to_contain_text("(3)")
 
         page.get_by_role("button", name="選んだ地震で調査を作成して計算").click()
-        expect(page.locator("#content h1")).to_contain_text("第1版")
+        expect(page.locator("#summary tbody tr")).to_have_count(3)
         page.goto("/")
         expect(page.locator("#studies")).to_contain_text("兵庫県 地震被害想定調査")
         page.locator("#setting-up > summary").click()
