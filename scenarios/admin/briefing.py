@@ -149,7 +149,7 @@ class FirstHourReportAdmin(ReadOnlyAdmin):
         return [
             self.route("live/", require_safe(self.live_view), "live"),
             self.route("content/", require_safe(self.content_view), "content"),
-            path("pulse/", pulse, name=signed_in.name),
+            path("pulse/", pulse, name="scenarios_firsthourreport_pulse"),
             self.route("banner/", require_safe(self.banner_view), "banner"),
             self.route("<int:pk>/briefing.pdf", require_safe(self.pdf_view), "pdf"),
             *super().get_urls(),

@@ -1,5 +1,5 @@
 // One A4 page. Every part has a fixed share of it and is cut to fit, so there is never a second.
-#let data = json(bytes(sys.inputs.briefing))
+#let data = json("data.json")
 #let (navy, red, green) = (rgb("#1d3c5c"), rgb("#a4161a"), rgb("#006b3c"))
 #let is-drill = data.drill_mark != ""
 

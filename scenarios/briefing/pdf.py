@@ -1,8 +1,6 @@
 """A briefing as one A4 page."""
 
-import json
 from dataclasses import asdict
-from importlib.util import find_spec
 from pathlib import Path
 
 from django.http import HttpResponse
@@ -11,6 +9,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from core.cache import cached
+from core.typesetting import typeset
 from scenarios.briefing.description import describe
 from scenarios.briefing.parts import Briefing
 from scenarios.briefing.wording import file_name
@@ -19,29 +18,14 @@ from scenarios.models.first_hour import FirstHourReport
 _TEMPLATE = Path(__file__).with_name("briefing.typ")
 
 
-def _font_folder() -> Path:
-    """Where the charts' Japanese font is. Importing its package would load matplotlib."""
-    package = find_spec("matplotlib_fontja")
-    assert package
-    assert package.origin
-    return Path(package.origin).parent
-
-
 def set_page(briefing: Briefing) -> bytes:
     """The PDF of a description. Lists are cut to fit, and say how much is left out."""
-    import typst
-
     data = asdict(briefing) | {
         "language": get_language(),
         "highest_label": _("Highest observed in the area"),
         "more": _("and %(number)s more") % {"number": "#"},
     }
-    return typst.compile(
-        _TEMPLATE.read_bytes(),
-        font_paths=[_font_folder()],
-        ignore_system_fonts=True,
-        sys_inputs={"briefing": json.dumps(data)},
-    )
+    return typeset(_TEMPLATE, data)
 
 
 def briefing_pdf(report: FirstHourReport) -> bytes:

@@ -15,8 +15,8 @@ from scenarios.models import Run
 from stations.models import Station
 
 _MOST_STATIONS = 6_000  # Japan has 4,400
-_SPACING_KM = 12  # of made-up stations; real ones are 9 km apart on average
-_MOST_ACROSS = 3  # in one municipality
+_SPACING_KM = 8  # the least between made-up stations; real ones are 9 km apart on average
+_MOST_ACROSS = 5  # in one municipality
 _ACROSS_A_BOX = 8
 
 
@@ -64,12 +64,12 @@ def _stored(run: Run, names: dict[str, str]) -> Iterator[Reading]:
             yield _reading(station, code, names[code], intensity)
 
 
-def _spread_over(shape: shapely.Geometry, most_across: int) -> list[list[float]]:
+def _spread_over(shape: shapely.Geometry) -> list[list[float]]:
     """The longitude and latitude of the points of a grid that lie in a shape."""
     west, south, east, north = shape.bounds
     axes = []
     for start, end in ((west, east), (south, north)):
-        count = int(np.clip((end - start) * KM_PER_DEG / _SPACING_KM, 1, most_across))
+        count = int(np.clip((end - start) * KM_PER_DEG / _SPACING_KM, 1, _MOST_ACROSS))
         axes.append(start + (np.arange(count) + 0.5) / count * (end - start))
     points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     return points[shapely.contains_xy(shape, points)].tolist()
@@ -84,7 +84,7 @@ def _places(
         outlines.codes, outlines.names, outlines.shapes, outlines.label_points.tolist(), strict=True
     ):
         if code not in served:
-            for lon_deg, lat_deg in (middle, *_spread_over(shape, _MOST_ACROSS)[::2]):
+            for lon_deg, lat_deg in _spread_over(shape) or [middle]:
                 yield code, name, lon_deg, lat_deg
     if not run.frozen.area.codes and not served:
         # A box may miss every municipality's middle, or have no boundaries at all.

@@ -1,7 +1,7 @@
 """Mailing briefings, and drills."""
 
 import re
-from typing import Any, Self
+from typing import Any
 
 from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
@@ -101,7 +101,7 @@ class MailSettings(models.Model):
             raise ValidationError(errors)
 
     @classmethod
-    def current(cls) -> Self:
+    def current(cls) -> "MailSettings":
         """The settings. Until they are changed, this is an unsaved row with mail off."""
         return cls._default_manager.filter(pk=1).first() or cls(pk=1)
 

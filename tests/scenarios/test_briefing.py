@@ -82,9 +82,9 @@ def test_each_report_says_what_it_rests_on_and_what_changed_and_then_stays(viewe
         "Hyogo",
         "6 Upper",
     ]
-    hypocentre = describe(report_on(xml("VXSE52", mj=None)))
+    hypocentre = describe(report_on(xml("VXSE52")))
     assert hypocentre.basis == "From the hypocentre alone"
-    assert "magnitude unknown" in hypocentre.earthquake
+    assert "M6.8" in hypocentre.earthquake
 
     third = report_on(xml())
     briefing = describe(third)
@@ -122,7 +122,8 @@ def test_a_cancellation_replaces_the_briefing_and_marks_the_earlier_one(viewer):
 def test_a_hard_hit_town_without_buildings_on_file_does_not_sink():
     load_prefecture("buildings")
     load("buildings", f"municipality_code,{made_up.STOCK_COLUMNS}28902,900000,0,0,0,0,0\n")
-    briefing = describe(report_on(xml()))
+    briefing = describe(report_on(xml(mj=None)))
+    assert "magnitude unknown" in briefing.earthquake
     city, _town = briefing.municipalities.rows
     assert (city[0].text, city[4].text) == ("Kobe City", "—")
     assert any("Totals leave out" in note for note in briefing.notes)
