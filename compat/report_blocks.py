@@ -69,7 +69,7 @@ def _as_released(blocks: Iterable[document.Block], figure: Figure) -> Iterator[B
             case document.Paragraph():
                 yield block("item" if each.style == "item" else "text", each.text)
             case document.Picture():
-                yield pictures(figure(each.draw, each.size_in))
+                yield pictures(figure(each.draw, each.drawn_in))
             case document.Table():
                 yield block("text", each.caption)
                 for part in layout.parts_of(each):

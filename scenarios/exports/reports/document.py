@@ -40,7 +40,12 @@ class Contents:
 class Picture:
     caption: str
     draw: Draw
-    size_in: tuple[float, float]
+    size_in: tuple[float, float]  # on the paper
+    reduction: float = 1  # it is drawn this many times as large, so its lettering prints smaller
+
+    @property
+    def drawn_in(self) -> tuple[float, float]:
+        return self.reduction * self.size_in[0], self.reduction * self.size_in[1]
 
 
 @dataclass(frozen=True)

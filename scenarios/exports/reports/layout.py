@@ -15,6 +15,7 @@ import numpy as np
 from scenarios.exports.reports.document import (
     LEFT,
     PART,
+    TOTAL,
     Block,
     Cell,
     Column,
@@ -39,8 +40,9 @@ NAVY, RULE_COLOUR, NOTICE_FILL = "#1d3c5c", "#b4bcc4", "#fff0c2"
 HEADING_FILL, TOTAL_FILL = "#dde6f0", "#eef2f6"
 
 _SLACK_PT = 1.5  # for a font in Word that is a little wider
+_ROOMY = 1.08  # for totals and long words, which are the first to wrap in another font
 _NARROWEST_TEXT_PT = 90  # to which a column of sentences or long names may wrap
-_MOST_HEADING_LINES = 4
+_MOST_HEADING_LINES = 6
 _LOW_TABLE_PT = 260  # a table no higher is kept on one page
 _FIRST_PAGE_RESERVE_PT = 68  # for the subtitle, a caption, and lines that wrap unforeseen
 _WORD = re.compile(r"[!-~]+")  # Japanese breaks anywhere, but these do not
@@ -153,10 +155,14 @@ def _unwrapped_pt(cell: Cell) -> float:
     return text_width_pt(cell.text, _size_pt(cell)) + 0.22 * gaps * _size_pt(cell)
 
 
-def _needs_pt(column: Column, cells: Sequence[Cell]) -> tuple[float, float]:
+def _needs_pt(column: Column, rows: Sequence[Row], index: int) -> tuple[float, float]:
     """The least width in which no figure or word breaks, and the width in which little wraps."""
     heading_pt = _unwrapped_pt(Cell(column.heading))
-    natural_pt = max(map(_unwrapped_pt, cells), default=0)
+    cells = [row.cells[index] for row in rows]
+    natural_pt = max(
+        (_unwrapped_pt(row.cells[index]) * (_ROOMY if row.kind == TOTAL else 1) for row in rows),
+        default=0,
+    )
     words_pt = (
         text_width_pt(word, _size_pt(cell))
         for cell in (Cell(column.heading), *(cells if column.align == LEFT else ()))
@@ -164,12 +170,12 @@ def _needs_pt(column: Column, cells: Sequence[Cell]) -> tuple[float, float]:
     )
     least_pt = max(
         min(natural_pt, _NARROWEST_TEXT_PT),
-        min(max(words_pt, default=0), 0.56 * WIDTH_PT),
+        min(_ROOMY * max(words_pt, default=0), 0.6 * WIDTH_PT),
         min(heading_pt / _MOST_HEADING_LINES + 8, heading_pt, _NARROWEST_TEXT_PT),
     )
-    two_lines_pt = min(heading_pt / 2 + 12, heading_pt, _NARROWEST_TEXT_PT / 2)
+    readable_pt = min(heading_pt, _NARROWEST_TEXT_PT / 2)
     padding_pt = 2 * CELL_SIDE_PT + _SLACK_PT
-    return least_pt + padding_pt, max(least_pt, natural_pt, two_lines_pt) + padding_pt
+    return least_pt + padding_pt, max(least_pt, natural_pt, readable_pt) + padding_pt
 
 
 def _widths_pt(least_pt: Any, wanted_pt: Any) -> list[float]:
@@ -210,7 +216,7 @@ def parts_of(table: Table) -> Iterator[Part]:
         if row.is_printed
     ]
     least_pt, wanted_pt = np.array(
-        [_needs_pt(column, [row.cells[n] for row in rows]) for n, column in enumerate(columns)]
+        [_needs_pt(column, rows, n) for n, column in enumerate(columns)]
     ).T
     wanted_pt[0] += INDENT_PT * any(row.kind == PART for row in rows)
     for others in _divided(columns, least_pt):

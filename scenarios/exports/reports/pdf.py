@@ -121,7 +121,8 @@ def drawn(document: Document, progress: Callable[[float], None]) -> dict[str, by
     pictures = {n: block for n, block in document.numbered() if isinstance(block, Picture)}
     files = {}
     for number, picture in pictures.items():
-        files[number] = png(picture.draw, picture.size_in, layout.PICTURE_DPI)
+        dpi = layout.PICTURE_DPI / picture.reduction
+        files[number] = png(picture.draw, picture.drawn_in, dpi)
         progress(0.9 * len(files) / len(pictures))
     return files
 

@@ -19,12 +19,15 @@ from scenarios.pages.tables import short_notice, towns_by_faults
 from scenarios.waves.frozen import characterised_source
 
 _MOST_FAULTS, _MOST_CHARTS = 12, 12
+_HIGHEST_CHART_IN = 8.4
 
 
 def _chart(run: Run, caption: str, draw: Draw, size_in: tuple[float, float]) -> Picture:
-    """A chart of the run's page, narrowed to the paper if need be."""
-    fitted_in = min(size_in[0], layout.WIDTH_IN), min(size_in[1], 8.4)
-    return stamped(caption, draw, fitted_in, short_notice(run))
+    """A chart of the run's page, reduced to the paper if need be."""
+    picture = stamped(caption, draw, size_in, short_notice(run))
+    width_in, height_in = picture.size_in
+    reduction = max(width_in / layout.WIDTH_IN, height_in / _HIGHEST_CHART_IN, 1)
+    return Picture(caption, picture.draw, (width_in / reduction, height_in / reduction), reduction)
 
 
 def by_fault_chapter(run: Run) -> Iterator[Block]:
@@ -113,7 +116,7 @@ def comparison_chapter(run: Run) -> Iterator[Block]:
         for draw, part in zip(plots, figure.subfigures(1, len(plots)), strict=True):
             draw(comparison, part)
 
-    yield _chart(run, _("Computed against observed"), draw_plots, (layout.WIDTH_IN, 2.7))
+    yield _chart(run, _("Computed against observed"), draw_plots, (10.5, 3.5))
     yield _station_table(comparison)
     left_out: dict[str, list[str]] = {}
     for row in comparison.left_out():

@@ -137,7 +137,8 @@ class Subject:
     def headline_table(self, caption: str) -> Table:
         """The headline figures of the whole area, with their ranges if the shaking has a σ."""
         has_range = any(self.total_if(LOW, name) is not None for name in self.headlines)
-        rows = []
+        highest = cells.of_intensity(self.places[""].intensity_max)
+        rows = [cells.row(_("Highest intensity"), highest, *(["", ""] if has_range else []))]
         for name, headline in self.headlines.items():
             if name.endswith("_km2"):
                 label, median = f"{headline.label} (km²)", cells.number(headline.value, 1)
@@ -151,7 +152,7 @@ class Subject:
             )
         columns = [Column(_("Item"), LEFT), Column(_("Median"))]
         columns += [Column(_("Shaking −1σ")), Column(_("Shaking +1σ"))] if has_range else []
-        notes = [rounding.rule_note()] if len(rows) > 1 else []
+        notes = [rounding.rule_note()] if len(self.headlines) > 1 else []
         return Table(caption, columns, rows, notes)
 
     def gaps(self) -> Iterator[str]:

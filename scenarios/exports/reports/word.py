@@ -102,6 +102,7 @@ def _append(file: Any, body_xml: str) -> None:
 def _add_picture(file: Any, number: str, picture: Picture, content: bytes) -> None:
     holder = file.add_paragraph(style=word_styles.PICTURE_STYLE).add_run()
     shape = holder.add_picture(io.BytesIO(content), *map(Inches, picture.size_in))
+    shape._inline.attrib.update(dict.fromkeys(("distL", "distR"), "0"))  # or LibreOffice adds some
     shape._inline.docPr.set("descr", printable(picture.caption))  # for screen readers
     _append(file, _caption("FigureCaption", picture, _number_field(picture, number)))
 

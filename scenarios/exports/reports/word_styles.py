@@ -5,7 +5,7 @@ from typing import Any
 from scenarios.exports.reports import layout
 from scenarios.exports.reports.word_xml import elements, hex_of, shading, twips
 
-FONT = "Yu Gothic"  # 游ゴシック, which comes with Windows from 8.1 and with Office
+JAPANESE_FONT, LATIN_FONT = "Yu Gothic", "Arial"  # both come with Windows
 TABLE_STYLE, PICTURE_STYLE = "ReportTable", "Figure"
 _HEADING_LIST, _BULLET_LIST = 1, 2
 
@@ -96,7 +96,7 @@ def _basic_styles() -> str:
     )
     return f"""<w:docDefaults>
         <w:rPrDefault><w:rPr>
-            <w:rFonts w:ascii="{FONT}" w:eastAsia="{FONT}" w:hAnsi="{FONT}" w:cs="{FONT}"/>
+            <w:rFonts w:ascii="{LATIN_FONT}" w:hAnsi="{LATIN_FONT}" w:eastAsia="{JAPANESE_FONT}"/>
             <w:sz w:val="19"/><w:lang w:val="en-GB" w:eastAsia="ja-JP"/>
         </w:rPr></w:rPrDefault>
         <w:pPrDefault><w:pPr><w:widowControl/><w:autoSpaceDE w:val="0"/><w:autoSpaceDN w:val="0"/>

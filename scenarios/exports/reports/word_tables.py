@@ -44,7 +44,8 @@ def _row(part: layout.Part, row: Row, keeps_with_next: bool) -> str:
         if row.kind == PART and index == 0:
             properties += f'<w:ind w:left="{twips(layout.INDENT_PT)}"/>'
         properties += f'<w:jc w:val="{CENTRE if cell.fill else column.align}"/>'
-        letters = "<w:b/>" if row.kind == TOTAL else ""
+        # A total's figures stay regular: in a bold font that stands in, they would wrap.
+        letters = "<w:b/>" if row.kind == TOTAL and index == 0 else ""
         letters += '<w:color w:val="FFFFFF"/>' if cell.is_dark else ""
         style_id = "TableSmall" if cell.is_small else "TableText"
         content = paragraph(style_id, run(cell.text, letters), properties)
