@@ -29,7 +29,7 @@ def results_json(description: Description) -> dict[str, Any]:
     return {
         "edition": description.edition.pk,
         "uses_sample": description.uses_sample,
-        "notices": description.notices,
+        "notices": [*description.notices, *description.coverage_notices],
         "earthquakes": [_totals(each, description.figures) for each in description.earthquakes],
         "municipalities": [
             {

@@ -80,10 +80,24 @@ class StudyEarthquake:
         return sources[0][2].mw if len(sources) == 1 else None
 
     @property
+    def _probability(self) -> probabilities.Probability | None:
+        known = self.run.frozen.origin.get("probabilities", {}).get(self.run.source_code)
+        return known[0] if known else None
+
+    @property
     def probability(self) -> str:
         """Its fault's probability in 30 years, in words. Blank if none is known."""
-        known = self.run.frozen.origin.get("probabilities", {}).get(self.run.source_code)
-        return probabilities.figure(known[0]) if known else ""
+        return probabilities.figure(self._probability) if self._probability else ""
+
+    @property
+    def short_probability(self) -> tuple[str, str]:
+        """The same for a narrow column: the percentage, and what it is of if not just the fault."""
+        if not (known := self._probability):
+            return "", ""
+        note = _("this segment alone") if known.get("alone") else ""
+        return probabilities.percentage(known), _("the whole trough") if known.get(
+            "group"
+        ) else note
 
     @property
     def method(self) -> str:
@@ -176,6 +190,27 @@ class Description:
             "damage are more than any one earthquake would cause, and people are not totalled."
         )
         return text % {"names": ", ".join(names)} if names else ""
+
+    @property
+    def coverage_notices(self) -> list[str]:
+        """What must be said if the totals are of only some of its municipalities."""
+        texts = {
+            "buildings": _(
+                "Of the %(all)s municipalities, the building data lack %(count)s. The damage there "
+                "is unknown, and is in no total."
+            ),
+            "population": _(
+                "Of the %(all)s municipalities, the population data lack %(count)s. Their people "
+                "are in no total."
+            ),
+        }
+        first, codes = self.earthquakes[0], [each.code for each in self.places if not each.is_city]
+        return [
+            text % {"all": len(codes), "count": count}
+            for name, text in texts.items()
+            if name in first.figures
+            and (count := sum(first.value(name, code) is None for code in codes))
+        ]
 
     @property
     def notices(self) -> list[str]:

@@ -73,7 +73,7 @@ API_MODELS = {
 VIEWERS_POSTS = re.compile(
     r"/admin/(logout/|token/|password_change/(done/)?|jsi18n/|nothing|(imports|ground|stations|scenarios)/)?$"
     r"|.*\.(png|json|csv)$|.*/(export|exports|study-exports|progress|download|result|comparison|history)/$"
-    r"|.*/(worst|estimate|original/\d+|plane|preview|difference/\d+|file/\d+|template/\w+|autocomplete|docs)/$"
+    r"|.*/(worst|unplaced|estimate|original/\d+|plane|preview|difference/\d+|file/\d+|template/\w+|autocomplete|docs)/$"
 )
 # Left out: what signing in and out writes, and PostGIS's own table.
 TABLES = """SELECT format('%I.%I', schemaname, tablename) FROM pg_tables

@@ -115,3 +115,12 @@ def test_data_of_the_same_name_are_told_apart_and_a_new_worst_is_listed():
     assert [each.name for each in comparison.dropped] == ["東の断層"]
     changed = {each.place.code: (each.before.name, each.after.name) for each in comparison.places}
     assert (changed[EAST], WEST in changed) == (("東の断層", "試験断層"), False)
+
+
+def test_the_page_gives_the_probability_and_says_what_the_totals_leave_out(staff):
+    load("buildings", STOCK.partition(EAST)[0], name="西だけ")
+    Fault.objects.update(probability_30y=0.054)
+    page = staff.get(computed(study_of("T1")).get_absolute_url()).text
+    assert "Of the 2 municipalities, the building data lack 1." in page
+    assert "the population data lack" not in page
+    assert ">5.4%</td>" in page
