@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from core.cache import cached
 from ground.labels import CLASS_LABELS
 from scenarios.consequences.base import DEFAULT_RETROFIT_PERCENT
+from scenarios.consequences.tables import damage_tables, printed
 from scenarios.maps.layers import DEFAULT_REACH
 from scenarios.maps.run_map import map_data, map_with_first_view
 from scenarios.models import Run
@@ -131,18 +132,26 @@ def tab_html(run: Run, name: str, reach: str, retrofit_percent: float) -> str:
 def page_context(
     run: Run, reach: str = DEFAULT_REACH, retrofit_percent: float = DEFAULT_RETROFIT_PERCENT
 ) -> Context:
-    """All that the page says of a run in one dictionary, for programs."""
+    """All that the page says of a run, for programs, under the keys that the first release had."""
     if run.status != Run.Status.DONE:
         return conditions_context(run)
-    results, context = Results(run, reach, retrofit_percent), Context()
+    results = Results(run, reach, retrofit_percent)
+    context: Context = {"waves": None, "by_fault": None, "warnings": []}
     for tab in TABS.values():
         context |= tab.context(results)
-    *towns, whole_area = municipality_figures(run, reach)
+    *towns, whole_area = (
+        row | {"areas_km2": [row["class_area_km2"].get(name, 0) for name in context["classes"]]}
+        for row in municipality_figures(run, reach)
+    )
     return context | {
         "map": map_data(run),
         "towns": towns,
-        "whole_rows": [whole_area],
-        "tables": results.tables,
+        "whole": whole_area,
+        "damage": [
+            (table, [list(map(printed, row)) for row in table.rows], False)
+            for table in damage_tables(run, retrofit_percent)
+        ],
+        "retrofit_percent": retrofit_percent,
         "correction": run.totals.get("correction"),
         "sample_notices": sample_notices(run),
     }

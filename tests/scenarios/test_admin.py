@@ -216,7 +216,7 @@ def test_a_longer_list_takes_no_more_queries(staff, page):
     for code in ("A", "B", "C"):
         load("faults", made_up.FAULT.replace("T1", code))
         compute(code)
-    assert queries() == few <= 12
+    assert queries() == few <= (14 if page == "index" else 12)  # the home page asks every app
 
 
 def test_permissions_cover_tiles_downloads_and_buttons(client):
@@ -226,6 +226,10 @@ def test_permissions_cover_tiles_downloads_and_buttons(client):
         run.get_absolute_url(),
         run.admin_url("towns"),
         run.admin_url("cell"),
+        run.admin_url("files"),
+        reverse("admin:scenarios_run_tab", args=[run.pk, "towns"]),
+        reverse("admin:scenarios_run_municipality", args=[run.pk, "28901"]),
+        reverse("admin:scenarios_run_place", args=[run.pk, "28901"]),
         reverse("admin:scenarios_run_tile", args=[run.pk, "pgv", 8, 224, 101]),
         reverse("admin:scenarios_run_csv", args=[run.pk, "cells"]),
     ]
@@ -235,6 +239,8 @@ def test_permissions_cover_tiles_downloads_and_buttons(client):
     assert {client.get(url).status_code for url in reads} == {403}
     user.user_permissions.set(Permission.objects.filter(codename__startswith="view_"))
     assert {client.get(url).status_code for url in reads} == {200}
-    assert {client.get(url, follow=True).status_code for url in list(every_page())} == {200}
+    answers = {url: client.get(url, follow=True).status_code for url in list(every_page())}
+    refused = {url: status for url, status in answers.items() if status != 200}
+    assert refused == {"/admin/scenarios/mailsettings/": 403}  # only for those who may change them
     start = reverse("admin:scenarios_scenario_run", args=[Scenario.objects.get().pk])
     assert {client.post(url).status_code for url in (start, run.admin_url("cancel"))} == {403}

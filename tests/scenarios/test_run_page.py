@@ -171,3 +171,12 @@ def test_a_drills_run_says_so_on_each_of_its_pages(staff, run):
     assert not any("DRILL" in staff.get(page).text for page in pages)
     FirstHourReport.objects.create(run=run, is_drill=True, area={}, told={})
     assert all("DRILL: this is an exercise" in staff.get(page).text for page in pages)
+
+
+def test_a_program_still_finds_what_the_first_releases_page_had(run):
+    context = run_page.page_context(run)
+    released = "map correction waves reach_label reach_choices by_fault damage retrofit_percent"
+    released += " classes towns whole sample_notices warnings conditions planes files"
+    assert set(released.split()) <= context.keys()
+    assert [town["code"] for town in context["towns"]] == ["28101", "28102", "28902"]
+    assert sum(context["whole"]["areas_km2"]) == pytest.approx(context["whole"]["area_km2"])
