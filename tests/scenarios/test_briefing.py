@@ -10,6 +10,7 @@ from django.contrib.auth.models import User
 from django.utils import timezone, translation
 
 from config import roles
+from ground.labels import CLASS_LABELS
 from scenarios.briefing.description import describe
 from scenarios.briefing.parts import Section, classed
 from scenarios.briefing.pdf import set_page
@@ -90,7 +91,13 @@ def test_each_report_says_what_it_rests_on_and_what_changed_and_then_stays(viewe
     briefing = describe(third)
     assert [entry.text for entry in briefing.silent.entries] == ["=1+1"]
     assert [entry.text for entry in briefing.unplaced.entries] == ["位置なし"]
-    assert [each.entries[0].badge for each in briefing.facilities] == ["6 Upper", "5 Lower"]
+    query = "SELECT * FROM reports.facility_result WHERE run_id = %s ORDER BY kind"
+    for section, stored in zip(briefing.facilities, select(query, third.run_id), strict=True):
+        [entry] = section.entries
+        assert (entry.text, entry.badge) == (
+            stored["name"],
+            CLASS_LABELS[stored["intensity_class"]],
+        )
     as_issued = briefing_in(viewer.get(LIVE))
 
     translation.activate("en")
