@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, chunks
 
 _PRIOR_LOGS = np.log([30.0, 0.18, 0.15])  # range in km, field, noise
 _PRIOR_WIDTHS = np.array([0.7, 0.4, 0.4])
 _LOWEST_LOGS, _HIGHEST_LOGS = _PRIOR_LOGS - log(10), _PRIOR_LOGS + log(10)
-_SETTLED = 1e-5  # a step of the logs that is no longer worth taking
+_SETTLED = 5e-5  # a step of the logs so short that it is the last
 _MOST_STEPS = 200
 _USUAL_WIDTHS = -4, 2  # how far below and above their priors the field and the noise usually are
 _SMALL_MATRIX = 48
@@ -59,11 +59,11 @@ class Covariance:
         return np.exp(matrix, out=matrix)
 
     def whitener(self, of_field: Floats, noise: float) -> Floats:
-        """The inverse of the whole covariance's Cholesky factor."""
-        matrix = self.trends @ np.ascontiguousarray(self.trends.T)
-        matrix += of_field
-        matrix[np.diag_indices(len(matrix))] += noise**2 + self.further_noise
-        return whiten(matrix)
+        """Overwrite the field's part with the inverse of the whole's Cholesky factor."""
+        for part in chunks(len(of_field), 64):
+            of_field[part] += self.trends[part] @ self.trends.T
+        of_field[np.diag_indices(len(of_field))] += noise**2 + self.further_noise
+        return whiten(of_field)
 
     def _surprise(self, logs: Floats, residuals: Floats) -> tuple[float, Floats, Floats]:
         """Minus the log of the parameters' probability, its gradient, and about its curvature.
@@ -72,7 +72,7 @@ class Covariance:
         """
         range_km, field, noise = np.exp(logs)
         of_field = self.of_field(range_km, field)
-        whitener = self.whitener(of_field, noise)
+        whitener = self.whitener(of_field.copy(), noise)
         white, departure = whitener @ residuals, (logs - _PRIOR_LOGS) / _PRIOR_WIDTHS
         value = (white @ white + departure @ departure) / 2 - np.log(whitener.diagonal()).sum()
         # The covariance's derivatives by the logs: by_range / range, 2 of_field and 2 noise² I.

@@ -1,18 +1,19 @@
 """Correct a run by the observations that were frozen with it."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import FloatField, Func, QuerySet, Value
+from django.db.models.functions import Coalesce
 
 from engine.arrays import Floats
 from engine.calibration import scatter
 from engine.class_residuals import fit_with_classes
 from engine.conditioning import MOST_STATIONS, Correction, Residuals
-from engine.geodesy import course
 from engine.intervals import Intervals
 from engine.learning.terms import Sites
 from engine.messages import Message as _
@@ -29,6 +30,9 @@ from scenarios.shaking.sediments import stored_depths
 from stations.models import Earthquake, Observation
 from stations.sites import GroundLookup, Visit, sites_of
 
+_FITTING = "correction"  # its key in Run.worked_out
+_GRS80 = 'SPHEROID["GRS 1980",6378137,298.257222101]'
+
 
 def _measures(pgv_cm_s: float | None, intensity: float | None, name: str) -> dict[str, Any]:
     measures = {"pgv_cm_s": pgv_cm_s, "intensity": intensity}
@@ -44,21 +48,29 @@ def usable_observations(earthquake: Earthquake) -> QuerySet[Observation]:
     )
 
 
+def _distance_from(earthquake: Earthquake) -> Func:
+    """The length of the geodesic to each observation. PostGIS has it sooner than pyproj loads."""
+    position = (Coalesce(name, f"station__{name}") for name in ("lon_deg", "lat_deg"))
+    ends = position, (Value(earthquake.lon_deg), Value(earthquake.lat_deg))
+    return Func(
+        *(Func(*end, function="ST_MakePoint") for end in ends),
+        template=f"ST_DistanceSpheroid(%(expressions)s, '{_GRS80}')",
+        output_field=FloatField(),
+    )
+
+
 def freeze_some(
     earthquake: Earthquake, chosen: QuerySet[Observation], ground_at: GroundLookup
 ) -> list[dict[str, Any]]:
     """Those with a position and an AVS30, the nearest first: each a snapshot.FrozenObservation."""
     columns = *Visit._fields, "pgv_cm_s", "intensity", "intensity_class"
-    rows = list(chosen.order_by("station__code").values_list(*columns))
+    rows = list(chosen.order_by(_distance_from(earthquake), "station__code").values_list(*columns))
     sites = sites_of((Visit._make(row[:-3]) for row in rows), ground_at)
     usable: list[dict[str, Any]] = [
         vars(site) | _measures(*row[-3:])
         for site, row in zip(sites, rows, strict=True)
         if site.avs30_m_s and site.lat_deg is not None
     ]
-    usable.sort(
-        key=lambda s: course(earthquake.lat_deg, earthquake.lon_deg, s["lat_deg"], s["lon_deg"])[1]
-    )
     return usable[:MOST_STATIONS]
 
 
@@ -154,14 +166,20 @@ def _fit(run: Run, added: AddedTerms) -> RunCorrection:
     return RunCorrection(method, kind(residuals), residuals, station_ids)
 
 
+def begin_correction(run: Run, added: AddedTerms) -> None:
+    """Start to fit a run's correction in a thread. This object of the run keeps the result."""
+    if run.frozen.observations and _FITTING not in run.worked_out:
+        meanwhile = ThreadPoolExecutor(1)
+        run.worked_out[_FITTING] = meanwhile.submit(_fit, run, added)
+        meanwhile.shutdown(wait=False)
+
+
 def correction_of(run: Run, added: AddedTerms | None = None) -> RunCorrection | None:
     """The correction that a run's frozen observations give, if it has any.
 
     It corrects what is left after the added terms, so a station's own term does not spread.
-    It is fitted once, and kept for as long as this object of the run is.
     """
     if not run.frozen.observations:
         return None
-    if "correction" not in run.worked_out:
-        run.worked_out["correction"] = _fit(run, added or AddedTerms(run, stored_depths(run)))
-    return run.worked_out["correction"]
+    begin_correction(run, added or AddedTerms(run, stored_depths(run)))
+    return run.worked_out[_FITTING].result()

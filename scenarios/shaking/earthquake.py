@@ -6,6 +6,7 @@ from typing import Any
 from engine import explanation
 from engine.explanation import Caution
 from engine.messages import Message as _
+from ground.areas import AreaCells
 from ground.models import GroundModel
 from scenarios.faults.ruptures import with_rupture
 from scenarios.models import Run, Rupture, Scenario
@@ -15,9 +16,9 @@ from scenarios.results.origins import files_of
 from scenarios.results.outcome import FrozenInputs, Outcome
 from scenarios.results.summaries import Values
 from scenarios.shaking import quantities, station_values
-from scenarios.shaking.added_terms import CellTerms, freeze_added_terms
+from scenarios.shaking.added_terms import AddedTerms, CellTerms, freeze_added_terms
 from scenarios.shaking.base import ONE_AVS30, FrozenKind, Progress
-from scenarios.shaking.correction import correction_of, freeze_observations
+from scenarios.shaking.correction import begin_correction, correction_of, freeze_observations
 from scenarios.shaking.explanation import relation_steps, relation_warnings
 from scenarios.shaking.from_telegrams import (
     DRILL_MARK,
@@ -99,6 +100,11 @@ class RealEarthquake(ComputedKind):
         }
         mark = DRILL_MARK if earthquake.is_drill and DRILL_MARK not in earthquake.name else ""
         return FrozenKind(earthquake.code, mark + earthquake.name, parts)
+
+    def read_cells(self, run: Run) -> tuple[GroundModel, AreaCells]:
+        if not run.frozen.sediments:  # the correction then needs nothing that is still to be read
+            begin_correction(run, AddedTerms(run))
+        return super().read_cells(run)
 
     def add_todays_inputs(self, run: Run, ground: GroundModel, inputs: FrozenInputs) -> None:
         inputs.stations = station_values.first_sites(run, ground, inputs.mesh.extent(inputs.keys))
