@@ -73,7 +73,7 @@ API_MODELS = {
 VIEWERS_POSTS = re.compile(
     r"/admin/(logout/|token/|password_change/(done/)?|jsi18n/|nothing|(imports|ground|stations|scenarios)/)?$"
     r"|.*\.(png|json|csv)$|.*/(export|exports|study-exports|progress|download|result|comparison|history)/$"
-    r"|.*/(worst|unplaced|estimate|original/\d+|plane|preview|difference/\d+|file/\d+|template/\w+|autocomplete|docs)/$"
+    r"|.*/(worst|unplaced|files|estimate|original/\d+|plane|preview|difference/\d+|file/\d+|template/\w+|autocomplete|docs)/$"
 )
 # Left out: what signing in and out writes, and PostGIS's own table.
 TABLES = """SELECT format('%I.%I', schemaname, tablename) FROM pg_tables
@@ -210,14 +210,17 @@ def test_a_viewer_reads_everything_but_users_and_changes_nothing(urls):
             assert code == 403 or "calibration" in url or "fitted" in url, url
         elif re.search(r"/(run|runs|fault|faults|station)/(\d+/)?(change/|.*(png|csv))?$", url):
             assert code in (200, 302, 405) or "/waves/" in url, url
+    let_through = []
     with watching(user) as tables_changed:
         for method, url in product(("post", "patch", "delete"), urls):
             if url.startswith("/api/") or (method == "post" and url not in OPEN):
                 code, changed = tables_changed(method, url)
                 assert not changed, url
                 is_shortcut = code == 302 and re.search(r"^/admin/.*/\d+/$", url)
-                if url not in list_urls:  # those get their actions posted, below
-                    assert code in (403, 404, 405) or is_shortcut or VIEWERS_POSTS.match(url), url
+                is_expected = code in (403, 404, 405) or is_shortcut or VIEWERS_POSTS.match(url)
+                if not is_expected and url not in list_urls:  # lists get their actions, below
+                    let_through.append(url)
+    assert let_through == []
     assert ask(user, "post", "/admin/backup/").status_code == 403
 
 
