@@ -1,4 +1,4 @@
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -44,7 +44,7 @@ class Office(models.Model):
         return self.name or self.area_name or str(self._meta.verbose_name)
 
     @classmethod
-    def current(cls) -> Self:
+    def current(cls) -> "Office":
         """The office. Until it is set, this is an unsaved one with no area."""
         return cls._default_manager.filter(pk=1).first() or cls(pk=1)
 
