@@ -306,7 +306,7 @@ def test_damage_reaches_the_page_the_api_and_every_export(staff, exposed, tmp_pa
     page = staff.get(run.get_absolute_url())
     assert all(
         text in page.text
-        for text in (f">{round(collapsed, -2):,.0f}<", "西町小学校", "Population by intensity")
+        for text in (f">{round(collapsed, -1):,.0f}<", "西町小学校", "Population by intensity")
     )
     for layer in page.context["map"]["layers"]:
         assert staff.get(layer["url"].format(z=9, x=448, y=202)).status_code == 200
@@ -335,7 +335,7 @@ def test_damage_reaches_the_page_the_api_and_every_export(staff, exposed, tmp_pa
     sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["建物の全壊"]
     assert sheet["D2"].value == round(collapsed, 1)
     text = "".join(opened_text(tmp_path / "a.pdf").split())
-    rounded = f"全壊棟数は約{round(collapsed, -2):,.0f}棟"
+    rounded = f"全壊棟数（棟）{round(collapsed, -1):,.0f}"
     assert all(part in text for part in (rounded, "耐震化の効果", "曝露人口", "西町小学校"))
 
 

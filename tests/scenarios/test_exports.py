@@ -149,6 +149,11 @@ def test_the_report_opens_with_what_happens_and_its_totals_stand_apart(export):
     assert ["全域", "10,063", f"{round(whole, -2):,.0f}"] in rows
 
 
+def test_a_box_outside_every_municipality_has_a_report_too(run, export):
+    outside = compute(box_deg=[135.01, 35.06, 135.1, 35.08])
+    assert "最大震度は" in pdf_text(export(outside, "pdf"))
+
+
 def test_the_first_releases_chapters_still_give_its_blocks(run):
     from scenarios.exports.report_comparison import comparison_chapter
 

@@ -123,6 +123,13 @@ def test_a_maximum_map_is_never_the_worst_earthquake_and_has_no_total_of_people(
     assert "③ In a maximum map each cell has its own worst earthquake" in words_of(document)
 
 
+def test_a_study_of_a_maximum_map_alone_says_so_and_counts_no_people():
+    document = describe_study(computed(study_of(beneath=True)))
+    assert "This is not one earthquake" in words_of(document)
+    [row] = table_in(document, "Main figures for the whole area").values()
+    assert (row["Collapsed buildings"] > 0, "Deaths from collapse" in row) == (True, False)
+
+
 def test_it_is_compared_with_the_previous_study():
     before = even_study(name="前回")
     computed(before)
