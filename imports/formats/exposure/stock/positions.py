@@ -10,8 +10,9 @@ from engine.cells import Cells
 from engine.geodesy import tokyo_to_jgd
 from engine.mesh import MESH_BY_DIGITS, MESHES
 from engine.messages import Message as _
+from imports.formats.exposure.stock.districts import Districts
 from imports.formats.exposure.stock.places import Places
-from imports.formats.exposure.stock.record import CELL, FINE_MESH, Districts
+from imports.formats.exposure.stock.record import CELL, FINE_MESH
 from imports.formats.reading import MOST_POSITIONS
 from imports.formats.table import Table
 
