@@ -108,6 +108,7 @@ def test_a_missing_folder_shows_until_it_is_back(folder, client, capsys):
 
 def test_a_worker_takes_a_telegram_while_another_import_is_being_saved(installation):
     folder = installation.home / "telegrams"
+    installation.run("migrate")  # this starts its database
     with installation.cluster.connect() as other:
         other.execute("SELECT pg_advisory_lock(hashtext('yuremap import'))")
         worker = installation.start("worker")
