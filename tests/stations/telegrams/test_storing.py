@@ -66,6 +66,12 @@ def end_state():
     return found | {"events": [event.state() for event in TelegramEvent.objects.all()]}
 
 
+def count_rows():
+    """Autovacuum can't see a test's rows, and may have told the planner that there are none."""
+    with connection.cursor() as cursor:
+        cursor.execute("ANALYZE stations_station, stations_earthquake")
+
+
 def outcome_of(steps):
     with transaction.atomic():
         for step in steps:
@@ -291,6 +297,7 @@ def test_every_published_file_imports_and_fukushimas_stations_are_placed(real_da
     folder = real_data / "telegrams"
     job = import_paths("auto", [folder / "code_p_2023.dat", *folder.glob("*/*.xml")])
     assert job.status == "done", job.report
+    count_rows()
     query = """SELECT count(*) AS told, count(geom) AS placed, count(intensity) AS instrumental
         FROM reports.observation WHERE earthquake_code = 'jma-20220316233646'"""
     assert select(query) == [{"told": 2366, "placed": 2365, "instrumental": 0}]
@@ -310,8 +317,7 @@ def test_jmas_other_lists_import(real_data, name, placed):
 def test_iwate_miyagi_in_any_order(real_data):
     paths = sorted((real_data / "telegrams/samples").glob("32-35_06_*"))
     import_paths("stations", [real_data / "telegrams/code_p_2023.dat"])
-    with connection.cursor() as cursor:  # as autovacuum would, had the stations been committed
-        cursor.execute("ANALYZE stations_station")
+    count_rows()
 
     def outcome(chosen):
         return outcome_of(lambda path=path: import_paths("telegrams", [path]) for path in chosen)
