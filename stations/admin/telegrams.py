@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_safe
 
 from core.excel import csv_response
 from core.language import in_my_language
@@ -57,10 +58,10 @@ class TelegramEventAdmin(ReadOnlyAdmin):
 
     def get_urls(self) -> list[URLPattern]:
         return [
-            self.route("unplaced/", self.unplaced_view, "unplaced"),
+            self.route("unplaced/", require_safe(self.unplaced_view), "unplaced"),
             self.route("unplaced.csv", self.unplaced_table_view, "unplaced_table"),
             self.route("<int:pk>/stations.csv", self.stations_view, "stations"),
-            self.route("file/<int:pk>/", self.file_view, "file"),
+            self.route("file/<int:pk>/", require_safe(self.file_view), "file"),
             *super().get_urls(),
         ]
 

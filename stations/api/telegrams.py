@@ -25,6 +25,7 @@ _EVENT_FIELDS = (
 
 class TelegramSerializer(serializers.ModelSerializer[Telegram]):
     earthquake_code = serializers.CharField(source="event.code")
+    kind = serializers.CharField(help_text="Such as VXSE53.")
 
     class Meta:
         model = Telegram
@@ -74,6 +75,8 @@ class Telegrams(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint):
 
 
 class EventSerializer(serializers.ModelSerializer[TelegramEvent]):
+    status = serializers.CharField(help_text="real, drill or test.")
+
     class Meta:
         model = TelegramEvent
         fields: tuple[str, ...] = _EVENT_FIELDS
