@@ -36,13 +36,18 @@ def _own_readings(earthquake: Earthquake | None) -> dict[int, OwnReading]:
     if not earthquake:
         return {}
     has_class = Q(from_telegram=False) & ~Q(intensity_class="")
-    rows = earthquake.observations.filter(Q(intensity__isnull=False) | has_class).values_list(
-        *("station", "station__code", "intensity", "intensity_class"),
-        *("station__lat_deg", "station__lon_deg", "station__position_is_rough"),
+    own = earthquake.observations.filter(Q(intensity__isnull=False) | has_class)
+    classes = {
+        pk: name if value is None else intensity_class(value) or ""
+        for pk, value, name in own.values_list("station", "intensity", "intensity_class")
+    }
+    # Not a join: just after a large import, the planner may take both tables to be empty.
+    stations = Station.everything.filter(pk__in=classes).values_list(
+        "pk", "code", "lat_deg", "lon_deg", "position_is_rough"
     )
     return {
-        pk: OwnReading(pk, code, name if value is None else intensity_class(value) or "", *place)
-        for pk, code, value, name, *place in rows.order_by("station__code")
+        pk: OwnReading(pk, code, classes[pk], lat, lon, is_rough)
+        for pk, code, lat, lon, is_rough in stations
     }
 
 
@@ -150,7 +155,7 @@ def place_stations(
     """The stations of a state, in its order. One that isn't stored is added, without a position."""
     stations, own = _once_each(state.stations), _own_readings(earthquake)
     is_drill = state.status != Status.REAL
-    placed, unknown, taken = [], [], set[int]()
+    placed, unknown, taken = list[PlacedStation](), list[int](), set[int]()
     for told in stations:
         name, town = plain_name(told.name), (told.municipality_code, told.municipality_name)
         found = [s for s in directory.candidates(name, *town, is_drill) if s.pk not in taken]
@@ -159,7 +164,7 @@ def place_stations(
             taken.add(known.pk)
         else:
             unknown.append(len(placed))
-        placed.append(PlacedStation(name, *town, told.intensity_class, *_place_of(known)))
+        placed.append(PlacedStation._make((name, *town, told.intensity_class, *_place_of(known))))
     ids = _stand_ins([stations[index] for index in unknown], is_drill, job) if unknown else []
     for index, station_id in zip(unknown, ids, strict=True):
         placed[index] = placed[index]._replace(station_id=station_id)
