@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import shapely
 from django.db.models import FloatField, Func, QuerySet, Sum, TextField
-from django.db.models.functions import Cast
+from django.db.models.functions import Cast, Left
 
 from engine.arrays import Floats, Ints
 from engine.mesh import Box, Mesh, blocks_touching
@@ -64,7 +64,10 @@ def parse_box(text: str) -> Box:
 
 
 def _towns_with_codes(codes: tuple[str, ...]) -> QuerySet[Municipality]:
-    known = list(Municipality.objects.values_list("code", flat=True))
+    in_prefectures = Municipality.objects.alias(prefecture=Left("code", 2)).filter(
+        prefecture__in={code[:2] for code in codes}
+    )
+    known = list(in_prefectures.values_list("code", flat=True))
     chosen = set()
     for code in codes:
         matches = {town for town in known if code in (town, town[:2], city_code(town))}
