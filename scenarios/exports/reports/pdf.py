@@ -11,6 +11,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from core.charts import png
+from core.typesetting import compiler_in
 from scenarios.exports.reports import layout
 from scenarios.exports.reports.document import (
     Contents,
@@ -94,9 +95,6 @@ def _printable_throughout(value: Any) -> Any:
 
 
 def _compiler(document: Document, folder: Path, file_of: Callable[[str, Picture], str]) -> Any:
-    import matplotlib_fontja
-    import typst
-
     data = {
         "language": (translation.get_language() or "en")[:2],
         **{n: getattr(document, n) for n in ("title", "subtitle", "author", "notice", "footer")},
@@ -108,12 +106,7 @@ def _compiler(document: Document, folder: Path, file_of: Callable[[str, Picture]
         },
         "blocks": list(_blocks(document, file_of)),
     }
-    (folder / "report.json").write_text(json.dumps(_printable_throughout(data)))
-    (folder / "report.typ").write_bytes(Path(__file__).with_suffix(".typ").read_bytes())
-    fonts = [Path(matplotlib_fontja.get_font_ttf_path()).parent]
-    return typst.Compiler(
-        folder / "report.typ", root=folder, font_paths=fonts, ignore_system_fonts=True
-    )
+    return compiler_in(folder, Path(__file__).with_suffix(".typ"), _printable_throughout(data))
 
 
 def drawn(document: Document, progress: Callable[[float], None]) -> dict[str, bytes]:

@@ -1,5 +1,5 @@
-// Sets report.json, which pdf.py writes. Its measures are those of layout.py.
-#let data = json("report.json")
+// Sets data.json, which pdf.py writes. Its measures are those of layout.py.
+#let data = json("data.json")
 #let measures = data.measures
 #let length(name) = measures.at(name) * 1pt
 #let colour(name) = rgb(measures.at(name))
