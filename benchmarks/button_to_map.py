@@ -3,6 +3,7 @@
 import re
 import shutil
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from math import asinh, pi, radians, tan
 from statistics import median
@@ -11,13 +12,15 @@ from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.measuring import Figure, scratch_installation, seconds
 from tests.browsing import signed_in
+from tests.installation import Installation
 
 _DRAWN = """document.querySelector('.town-name') && document.querySelector('.leaflet-tile')
     && !document.querySelector('.leaflet-tile:not(.leaflet-tile-loaded)')"""
 
 
-def _press(page: Page) -> float:
-    page.goto("/admin/scenarios/scenario/?q=F52")
+def press_s(page: Page, search: str = "F52") -> float:
+    """The seconds from the button of the scenario that a search finds to its drawn map."""
+    page.goto(f"/admin/scenarios/scenario/?q={search}")
 
     def press_and_wait() -> None:
         page.get_by_role("button", name="計算").click(no_wait_after=True)
@@ -38,16 +41,24 @@ def _tiles(page: Page) -> list[float]:
     return times_s
 
 
-def measure() -> Iterator[Figure]:
-    with scratch_installation() as installation, sync_playwright() as playwright:
-        installation.run("load_sample")
-        installation.add_administrator()
+@contextmanager
+def site_in_browser(installation: Installation) -> Iterator[Page]:
+    """Serve a home with its worker, and yield a new administrator's page."""
+    installation.add_administrator()
+    with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update"]
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
         with installation.serve("serve") as site, signed_in(browser, site.url) as page:
             page.context.unroute("**/*")  # intercepting requests would switch the cache off
-            _press(page)
-            presses_s = [_press(page) for _ in range(7)]
+            yield page
+
+
+def measure() -> Iterator[Figure]:
+    with scratch_installation() as installation:
+        installation.run("load_sample")
+        with site_in_browser(installation) as page:
+            press_s(page)
+            presses_s = [press_s(page) for _ in range(7)]
             tiles_s = _tiles(page)
         [run] = installation.sql(
             "SELECT cells, extract(epoch FROM finished_at - created_at) AS s"

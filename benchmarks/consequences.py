@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks import generated
+from benchmarks.button_to_map import press_s, site_in_browser
 from benchmarks.measuring import Figure, scratch_installation, seconds
 from engine.mesh import MESHES
 from tests import made_up
@@ -15,6 +16,7 @@ from tests.installation import Installation
 CELLS, SHELTERS, BOREHOLES = 135_000, 2_500, 1_000
 _MESH, _KILOMETRE = MESHES["250m"], MESHES["1km"]
 _FAULT = made_up.FAULT_HEADER + "T1,fault,7.4,crustal,33.2,133.4,2,30,90,60,18\n"
+_NAMES = ("shaking-alone", "by-night", "at-noon")
 _WANTED = ("injured", "evacuees", "shelter_shortage_day", "debris_t", "all_collapsed_buildings")
 
 
@@ -64,10 +66,9 @@ def time_each() -> None:
     from scenarios.runs.start import create_run
 
     _store_exposure()
-    make = partial(
-        Scenario.objects.create, name="all", fault=Fault.objects.get(), area_codes=["01"]
-    )
-    scenarios = [make(with_damage=False), make(), make(settings={"hour": "12:00"})]
+    make = partial(Scenario.objects.create, fault=Fault.objects.get(), area_codes=["01"])
+    choices = {"with_damage": False}, {}, {"settings": {"hour": "12:00"}}
+    scenarios = [make(name=name, **own) for name, own in zip(_NAMES, choices, strict=True)]
     warm_up()
     times_s = [
         [seconds(partial(perform_run, create_run(each))) for each in scenarios] for _ in range(7)
@@ -111,8 +112,11 @@ def measure() -> Iterator[Figure]:
         command = partial(installation.run, "run_scenario", "--source", "T1", "--area", "01")
         options = (["--no-damage"], [], ["--hour", "12:00"])
         times_s = [[seconds(partial(command, *each)) for each in options] for _ in range(5)]
+        with site_in_browser(installation) as page:
+            presses_s = [[press_s(page, name) for name in _NAMES] for _ in range(8)][1:]
     for how, (plain_s, *others_s) in (
         ("command", np.median(times_s, axis=0)),
+        ("button to map", np.median(presses_s, axis=0)),
         ("worker", in_worker_s),
     ):
         yield Figure(f"{how}: shaking alone", plain_s, "s")

@@ -1,5 +1,7 @@
 """JMA's seismic intensity scale (JMA Notice No. 4 of 1996)."""
 
+from bisect import bisect_right
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ CLASSES = ("0", "1", "2", "3", "4", "5-", "5+", "6-", "6+", "7")
 # The reported intensity at which each class from 1 upward begins.
 CLASS_STARTS = (0.5, 1.5, 2.5, 3.5, 4.5, 5.0, 5.5, 6.0, 6.5)
 NO_CLASS = -1
+_STARTS_IN_TENTHS = tuple(10 * start for start in CLASS_STARTS)
 
 # In tenths, with half a float32 step added: 4.495 is stored as 4.4949999 and must still round up.
 _HALF_UP = 0.0500025
@@ -56,5 +59,7 @@ def class_index(intensity: ArrayLike) -> Ints:
 
 
 def intensity_class(intensity: float) -> str | None:
-    index = int(class_index(intensity))
-    return None if index == NO_CLASS else CLASSES[index]
+    """The class of one intensity. Tables ask for thousands, and numpy is slow on scalars."""
+    if intensity is None or isnan(intensity):
+        return None
+    return CLASSES[bisect_right(_STARTS_IN_TENTHS, float(intensity) * 10 + _HALF_UP)]

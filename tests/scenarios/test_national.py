@@ -5,6 +5,7 @@ import csv
 import pytest
 import requests
 
+from core.rounding import in_table
 from scenarios.exports.formats import FORMATS
 from tests import made_up
 from tests.exported import opened_text
@@ -62,5 +63,5 @@ def test_kochi_from_a_fault_and_from_an_imported_map(real_data, installation, tm
         url = f"{site.url}admin/scenarios/run/1/difference/2/"
         page = session.get(url, headers={"Cookie": cookie}).text
     for run in runs:
-        assert f">{float(run['collapsed_buildings']):,.1f}<" in page
-        assert f">{float(run['deaths']):,.1f}<" in page
+        for name in ("collapsed_buildings", "deaths"):
+            assert f">{in_table(float(run[name]))}<" in page
