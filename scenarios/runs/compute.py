@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 from django.db import transaction
+from django.utils import timezone
 
 import engine
 from core import jobs
@@ -19,7 +21,7 @@ from ground.geometry import box_polygon
 from imports import registry as import_kinds
 from scenarios.consequences.base import Consequence
 from scenarios.models import Run
-from scenarios.results import write
+from scenarios.results import land, write
 from scenarios.results.outcome import FrozenInputs, Outcome
 from scenarios.results.seal import seal_run
 from scenarios.runs.checksum import checksum_of
@@ -30,6 +32,7 @@ from scenarios.shaking.registry import kind_of
 
 PREPARE_PAGE_TASK = "prepare_page"
 PREPARED_FROM_CELLS = 20_000  # a small prefecture; the page of fewer is quick to make
+_TIME_TO_OPEN = timedelta(seconds=3)
 
 
 def in_words(warnings: Sequence[Caution], steps: Sequence[Step]) -> dict[str, Any]:
@@ -80,6 +83,16 @@ def _totalled(
     }
 
 
+def _have_page_prepared(run: Run, cells: int) -> None:
+    # Nothing may compete with a first-hour report's briefing.
+    if cells < PREPARED_FROM_CELLS or hasattr(run, "first_hour_report"):
+        return
+    # Whoever pressed its button is opening it now, and would only be slowed by a second maker.
+    is_awaited = run.created_by_id and cells < land.FEWEST_CELLS
+    at = timezone.now() + _TIME_TO_OPEN if is_awaited else None
+    jobs.defer(PREPARE_PAGE_TASK, Run.EXPORTS, run.pk, at)
+
+
 def _work(run: Run, progress: jobs.Progress) -> None:
     data = read_todays_data(run)
     run.provenance = data.provenance
@@ -96,9 +109,7 @@ def _work(run: Run, progress: jobs.Progress) -> None:
         jobs.finish(run, **fields)
         seal_run(run.pk, digests)
         kind_of(run).after_sealing(run)
-        # Nothing may compete with a first-hour report's briefing.
-        if len(data.inputs.keys) >= PREPARED_FROM_CELLS and not hasattr(run, "first_hour_report"):
-            jobs.defer(PREPARE_PAGE_TASK, Run.EXPORTS, run.pk)
+        _have_page_prepared(run, len(data.inputs.keys))
 
 
 def perform_run(run: Run, echo: Callable[[float], None] | None = None) -> None:
