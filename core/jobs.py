@@ -8,21 +8,22 @@ import logging
 import threading
 import time
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 from django.apps import apps
 from django.conf import settings
-from django.db import Error, OperationalError, connection, transaction
+from django.db import OperationalError, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from procrastinate import App
 from procrastinate.contrib.django.django_connector import DjangoConnector
 from procrastinate.contrib.django.models import ProcrastinateJob, ProcrastinateWorker
 
+from core.database import lock_if_free
 from core.full_disk import FULL_DISK, database_has_no_room, is_full_disk
 from core.language import in_every_language
 from core.models import Job
@@ -49,18 +50,8 @@ def _row(job: Job, *statuses: str) -> QuerySet[Any]:
     return type(job).objects.filter(pk=job.pk, status__in=statuses)
 
 
-@contextmanager
-def _lock(job: Job) -> Iterator[bool]:
-    key = [zlib.crc32(job._meta.label.encode()) >> 1, job.pk]
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_try_advisory_lock(%s, %s)", key)
-        held = cursor.fetchone()[0]
-    try:
-        yield held
-    finally:
-        if held:
-            with suppress(Error), connection.cursor() as cursor:  # a lost connection holds none
-                cursor.execute("SELECT pg_advisory_unlock(%s, %s)", key)
+def _lock(job: Job) -> AbstractContextManager[bool]:
+    return lock_if_free(zlib.crc32(job._meta.label.encode()) >> 1, job.pk)
 
 
 def pause_file() -> Path:

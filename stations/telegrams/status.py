@@ -1,15 +1,14 @@
 """How the folder and the feed are doing: as the worker records it, and as people are shown it."""
 
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db import Error, connection
 from django.utils import timezone
 
+from core.database import lock_if_free
 from core.language import in_every_language, in_my_language
 from engine.messages import Message
 from engine.messages import Message as _
@@ -21,19 +20,9 @@ _MISSED_READINGS = 4  # of the feed, after which it counts as down though nothin
 _NOTES_SHOWN_FOR = timedelta(days=1)
 
 
-@contextmanager
-def alone_at(way: str) -> Iterator[bool]:
+def alone_at(way: str) -> AbstractContextManager[bool]:
     """Whether this worker is the only one at the folder, or at the feed, until the block ends."""
-    key = [zlib.crc32(f"yuremap telegrams {way}".encode())]
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_try_advisory_lock(%s)", key)
-        held = cursor.fetchone()[0]
-    try:
-        yield held
-    finally:
-        if held:
-            with suppress(Error), connection.cursor() as cursor:  # a lost connection holds none
-                cursor.execute("SELECT pg_advisory_unlock(%s)", key)
+    return lock_if_free(zlib.crc32(f"yuremap telegrams {way}".encode()))
 
 
 def status_of(way: str, address: str) -> IntakeStatus:
