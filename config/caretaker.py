@@ -3,13 +3,13 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 
 from django.conf import settings
 from django.db import connection
 
 from config.backups import automatic
+from core.background import in_background
 from core.jobs import Cancelled
 
 ROUND_S = 20
@@ -52,14 +52,6 @@ def _take_care(ending: threading.Event) -> None:
             next_check = time.monotonic() + _BACKUP_CHECK_S
 
 
-@contextmanager
-def caretaker() -> Iterator[None]:
+def caretaker() -> AbstractContextManager[None]:
     """On leaving, a backup in hand is abandoned."""
-    ending = threading.Event()
-    thread = threading.Thread(target=_take_care, args=[ending], daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        ending.set()
-        thread.join()
+    return in_background(_take_care)

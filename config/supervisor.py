@@ -12,6 +12,7 @@ from pathlib import Path
 from django.conf import settings
 from django.db import Error, connection
 
+from core.background import in_background
 from core.jobs import tidy_up
 
 _RESTART_DELAY_S = 3
@@ -52,14 +53,10 @@ def supervised_worker(*, enabled: bool = True) -> Iterator[None]:
     if not enabled:
         yield
         return
-    ending = threading.Event()
-    thread = threading.Thread(target=_supervise, args=[ending], daemon=True)
-    thread.start()
     try:
-        yield
+        with in_background(_supervise):
+            yield
     finally:
-        ending.set()
-        thread.join()
         connection.close()  # the database may have restarted since
         with suppress(Error):
             tidy_up()

@@ -7,8 +7,7 @@ code, and puts the area's cells in the cache.
 
 import logging
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from importlib import import_module
 from typing import Any
 
@@ -16,6 +15,7 @@ from django.db import connection
 from django.utils import timezone
 
 from core import jobs
+from core.background import in_background
 from engine.messages import Refusal
 from engine.procedures import newest_keys
 from engine.sources import EventType, Point, Source
@@ -89,14 +89,6 @@ def _keep_ready(ended: threading.Event) -> None:
     connection.close()
 
 
-@contextmanager
-def kept_ready() -> Iterator[None]:
+def kept_ready() -> AbstractContextManager[None]:
     """Meanwhile, rehearse whenever the office's area or the ground has changed."""
-    ended = threading.Event()
-    thread = threading.Thread(target=_keep_ready, args=[ended], daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        thread.join(_GRACE_S)
+    return in_background(_keep_ready, _GRACE_S)
