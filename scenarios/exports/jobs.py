@@ -1,6 +1,7 @@
 """Exports that a worker makes, for the site and the API."""
 
 import tempfile
+from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
 
@@ -13,9 +14,9 @@ from core import jobs
 from imports import file_store
 from scenarios.exports.bundles import DOWNLOADS
 from scenarios.exports.formats import file_name
-from scenarios.models import Export, Run
+from scenarios.models import Export, Run, StudyExport
 
-_KEPT_FOR = timedelta(days=7)
+KEPT_FOR = timedelta(days=7)
 
 
 @transaction.atomic
@@ -28,14 +29,22 @@ def start_export(run: Run, format_name: str, user: User, language: str) -> Expor
     return job
 
 
+def finish_with_file(job: Export | StudyExport, name: str, write: Callable[[Path], None]) -> None:
+    """Write a file of this name in the job's language, and finish the job with it kept."""
+    with tempfile.TemporaryDirectory(prefix="yuremap-") as folder:
+        path = Path(folder, name)
+        with translation.override(job.language):
+            write(path)
+        with transaction.atomic(), path.open("rb") as stream:
+            jobs.finish(job, file=file_store.keep(stream))
+
+
 def perform_export(job: Export) -> None:
     def work(progress: jobs.Progress) -> None:
-        with tempfile.TemporaryDirectory(prefix="yuremap-") as folder:
-            path = Path(folder, file_name(job.run, job.format))
-            with translation.override(job.language):
-                DOWNLOADS[job.format].write(job.run, path, progress.between(0, 0.9))
-            with transaction.atomic(), path.open("rb") as stream:
-                jobs.finish(job, file=file_store.keep(stream))
+        def write(path: Path) -> None:
+            DOWNLOADS[job.format].write(job.run, path, progress.between(0, 0.9))
+
+        finish_with_file(job, file_name(job.run, job.format), write)
 
     jobs.perform(job, work)
 
@@ -49,5 +58,5 @@ def download(job: Export) -> StreamingHttpResponse:
 
 
 def discard_old_exports() -> None:
-    Export.objects.filter(finished_at__lt=timezone.now() - _KEPT_FOR).delete()
+    Export.objects.filter(finished_at__lt=timezone.now() - KEPT_FOR).delete()
     file_store.discard_unused()

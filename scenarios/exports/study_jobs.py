@@ -1,25 +1,22 @@
 """Downloads of a study's edition, which a worker makes for the site and the API."""
 
 import mimetypes
-import tempfile
 from collections.abc import Callable
-from datetime import timedelta
 from pathlib import Path
 
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.http import Http404, StreamingHttpResponse
-from django.utils import timezone, translation
+from django.utils import timezone
 
 from core import jobs
 from engine.messages import Message as _
 from engine.messages import Refusal
 from imports import file_store
+from scenarios.exports.jobs import KEPT_FOR, finish_with_file
 from scenarios.exports.study_formats import StudyFormat, study_formats
 from scenarios.models.study import Edition, StudyExport
 from scenarios.studies.description import describe
-
-_KEPT_FOR = timedelta(days=7)
 
 
 def checked_format(edition: Edition, name: str, code: str) -> StudyFormat:
@@ -71,12 +68,11 @@ def start_study_export(
 def perform_study_export(job: StudyExport) -> None:
     def work(progress: jobs.Progress) -> None:
         chosen, code = checked_format(job.edition, job.format, ""), job.municipality_code
-        with tempfile.TemporaryDirectory(prefix="yuremap-") as folder:
-            path = Path(folder, file_name(job.edition, chosen, code))
-            with translation.override(job.language):
-                write_edition(job.edition, chosen, code, path, progress.between(0, 0.95))
-            with transaction.atomic(), path.open("rb") as stream:
-                jobs.finish(job, file=file_store.keep(stream))
+
+        def write(path: Path) -> None:
+            write_edition(job.edition, chosen, code, path, progress.between(0, 0.95))
+
+        finish_with_file(job, file_name(job.edition, chosen, code), write)
 
     jobs.perform(job, work)
 
@@ -93,4 +89,4 @@ def download(job: StudyExport) -> StreamingHttpResponse:
 
 def discard_old_study_exports() -> None:
     """Forget them. Their files go when the unused ones are next discarded."""
-    StudyExport.objects.filter(finished_at__lt=timezone.now() - _KEPT_FOR).delete()
+    StudyExport.objects.filter(finished_at__lt=timezone.now() - KEPT_FOR).delete()
