@@ -176,23 +176,6 @@ def legend_handles(scale: Scale) -> list[Any]:
     ]
 
 
-def add_legend(axes: Any, scale: Scale) -> None:
-    """Put a legend in the corner where it hides the fewest cells."""
-    painted = np.asarray(axes.images[0].get_array())[..., 3] > 0
-    high, wide = len(painted) * 2 // 5, painted.shape[1] // 4
-    corners: list[tuple[Any, dict[str, Any]]] = [
-        (painted[-high:, -wide:], {"loc": "lower right"}),
-        (painted[:high, -wide:], {"loc": "upper right"}),
-        # It keeps clear of the scale bar.
-        (painted[-high:, :wide], {"loc": "lower left", "bbox_to_anchor": (0, 0.08)}),
-    ]
-    corner = min(corners, key=lambda corner: corner[0].sum())[1]
-    legend = axes.legend(
-        handles=legend_handles(scale), title=str(scale.title), framealpha=1, **corner
-    )
-    legend.set_zorder(7)
-
-
 def _strip_columns(scale: Scale, width_in: float) -> int:
     """The most columns in which a scale's entries fit a width."""
     letters = [width_in_letters(str(label)) + 2.6 for _colour, label in scale.legend()["entries"]]
