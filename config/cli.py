@@ -1,9 +1,13 @@
 """`manage.py` and `yuremap`: get the database ready, run a command, and fail in one message."""
 
+import ctypes
 import gc
 import io
 import os
 import sys
+import threading
+from contextlib import suppress
+from ctypes.util import find_library
 from typing import NoReturn
 
 import django
@@ -92,7 +96,15 @@ def _run(arguments: list[str]) -> None:
     execute_from_command_line(["yuremap", *arguments])
 
 
+def _load_gdal() -> None:
+    """Have the system load GDAL's many libraries, which Django will ask for. It holds no GIL."""
+    with suppress(OSError, AttributeError):  # Django says what is wrong
+        if name := find_library("gdal"):
+            ctypes.CDLL(None).dlopen(os.fsencode(name), os.RTLD_NOW)
+
+
 def _start_django(arguments: list[str]) -> None:
+    threading.Thread(target=_load_gdal).start()
     from config.admin_app import YuremapAdminConfig
 
     YuremapAdminConfig.waits_for_urls = arguments[:1] not in (["check"], ["shell"])

@@ -7,28 +7,32 @@ NULLs (unknown is NaN) that is a fixed stride, which numpy fills and reads witho
 import struct
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from functools import cache
 from typing import Any
 
 import numpy as np
 import psycopg
 from django.db import connection
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 from psycopg import sql
 
-from core.stored_arrays import ELEMENT_OIDS, inlet_to, may_send_stored_forms, stored_form
+from core.stored_arrays import (
+    ELEMENT_OIDS,
+    NULL_FIELD,
+    inserting,
+    may_send_stored_forms,
+    plain_bytes,
+)
+from core.stored_arrays import Array as Array
+from core.stored_arrays import Field as Field
 from engine.cells import Cells
 from engine.mesh import Mesh
 
-Array = NDArray[Any]
-Field = Array | np.integer[Any] | str | None
+ArrayWatcher = Callable[[str, bytes | memoryview], None]
 
 _HEADER_BYTES = 20
 _COPY_OPENING = b"PGCOPY\n\xff\r\n\x00" + bytes(8)
 _COPY_CLOSING = b"\xff\xff"
-_NULL_LENGTH = -1
-_LENGTH_4 = np.uint64(4 << 32)
 _SEND_BYTES = 2 << 20
 
 
@@ -37,21 +41,32 @@ def _wire_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
     return np.dtype([("length", ">i4"), ("value", dtype.newbyteorder(">"))])
 
 
-def _encode(value: Array | np.integer[Any] | str) -> bytes:
-    """A field's bytes, without the length that goes before them."""
-    if isinstance(value, str):
-        return value.encode()
-    if isinstance(value, np.integer):
-        return int(value).to_bytes(value.itemsize, signed=True)
-    if value.ndim == 2:  # for a bytea: half the bytes of an array, and nothing to parse
-        return value.astype("<f4", copy=False).tobytes()
-    if value.itemsize == 4:  # a length and a value then make one word, which is quicker to fill
-        elements = np.add(value.view(np.uint32), _LENGTH_4, dtype=np.uint64).astype(">u8")
-    else:
-        elements = np.empty(len(value), _wire_type(value.dtype))
-        elements["length"], elements["value"] = value.itemsize, value
-    # One dimension, no NULLs, the type, the count, and the first index.
-    return struct.pack(">5i", 1, 0, ELEMENT_OIDS[value.dtype], len(value), 1) + elements.data
+class _Encoder:
+    """Gives a field's bytes, without the length that goes before them. They last until the next."""
+
+    def __init__(self) -> None:
+        # For each type: a buffer whose lengths are filled in once, and the values between those.
+        self._buffers: dict[np.dtype[Any], tuple[memoryview, Array]] = {}
+
+    def _buffer_for(self, array: Array) -> tuple[memoryview, Array]:
+        if array.dtype not in self._buffers or len(self._buffers[array.dtype][1]) < len(array):
+            wire_type = _wire_type(array.dtype)
+            buffer = bytearray(_HEADER_BYTES + wire_type.itemsize * len(array))
+            elements = np.frombuffer(buffer, wire_type, offset=_HEADER_BYTES)
+            elements["length"] = array.itemsize
+            self._buffers[array.dtype] = memoryview(buffer), elements["value"]
+        return self._buffers[array.dtype]
+
+    def __call__(self, value: Field) -> bytes | memoryview:
+        if value is None:
+            return b""
+        if not isinstance(value, np.ndarray) or value.ndim == 2:
+            return plain_bytes(value)
+        buffer, values = self._buffer_for(value)
+        # One dimension, no NULLs, the type, the count, and the first index.
+        struct.pack_into(">5i", buffer, 0, 1, 0, ELEMENT_OIDS[value.dtype], len(value), 1)
+        values[: len(value)] = value
+        return buffer[: _HEADER_BYTES + _wire_type(value.dtype).itemsize * len(value)]
 
 
 def _decode(data: bytes | None, dtype: DTypeLike) -> Array:
@@ -70,23 +85,22 @@ def binary_cursor() -> psycopg.Cursor[Any]:
     return psycopg.Cursor(connection.connection)
 
 
+def _is_array(value: Field) -> bool:
+    return value is None or isinstance(value, np.ndarray)
+
+
 def _encoded_rows(
-    columns: Sequence[str],
-    rows: Iterable[Sequence[Field]],
-    on_array: Callable[[str, bytes], None] | None,
-    as_stored: bool,
+    columns: Sequence[str], rows: Iterable[Sequence[Field]], on_array: ArrayWatcher | None
 ) -> Iterator[bytearray]:
     """The body of a binary COPY, in parts."""
-    pending = bytearray()
+    pending, encode = bytearray(), _Encoder()
     for row in rows:
         pending += struct.pack(">h", len(row))
         for column, value in zip(columns, row, strict=True):
-            encoded = b"" if value is None else _encode(value)
-            if on_array and (value is None or isinstance(value, np.ndarray)):
+            encoded = encode(value)
+            if on_array and _is_array(value):
                 on_array(column, encoded)
-            if as_stored and isinstance(value, np.ndarray) and value.ndim == 1:
-                encoded = stored_form(value)
-            pending += struct.pack(">i", _NULL_LENGTH if value is None else len(encoded))
+            pending += NULL_FIELD if value is None else struct.pack(">i", len(encoded))
             pending += encoded
         if len(pending) > _SEND_BYTES:
             yield pending
@@ -94,38 +108,52 @@ def _encoded_rows(
     yield pending
 
 
+def _show_arrays(
+    columns: Sequence[str], rows: Iterable[Sequence[Field]], on_array: ArrayWatcher
+) -> None:
+    encode = _Encoder()
+    for row in rows:
+        for column, value in zip(columns, row, strict=True):
+            if _is_array(value):
+                on_array(column, encode(value))
+
+
 def copy_rows(
     table: Sequence[str],
     columns: Sequence[str],
     rows: Iterable[Sequence[Field]],
-    on_array: Callable[[str, bytes], None] | None = None,
+    on_array: ArrayWatcher | None = None,
     *,
     is_large: bool = False,
 ) -> None:
-    """COPY into (schema, table). Each value's numpy type must be that of its column.
+    """Add rows to (schema, table). Each value's numpy type must be that of its column.
 
-    `on_array` is shown each array's column and its bytes, as PostgreSQL would send them back.
-    Only an array may be None, and is then NULL and has no bytes. `is_large` takes a way that costs
-    more to set up and less for each number; its arrays must be of float32 or int32.
+    `on_array` is shown each array's column and its bytes, as PostgreSQL would send them back; it
+    may not keep them. Only an array may be None, and is then NULL and has no bytes. A table of
+    floats is for a bytea: half the bytes of an array, and nothing to parse. `is_large` takes a way
+    that costs more to set up and less for each number; its arrays must be of float32 or int32.
     """
-    as_stored = is_large and may_send_stored_forms()
-    with inlet_to(table, columns) if as_stored else nullcontext(table) as target:
-        statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT binary)").format(
-            sql.Identifier(*target), sql.SQL(", ").join(map(sql.Identifier, columns))
-        )
-        with (
-            connection.wrap_database_errors,
-            binary_cursor() as cursor,
-            cursor.copy(statement) as copy,
-            # It sends one part to the server while the next is being encoded.
-            ThreadPoolExecutor(1) as sender,
-        ):
-            sending = sender.submit(copy.write, _COPY_OPENING)
-            for part in _encoded_rows(columns, rows, on_array, as_stored):
-                sending.result()
-                sending = sender.submit(copy.write, part)
+    if is_large and may_send_stored_forms():
+        with inserting(table, columns, rows := list(rows)):
+            if on_array:
+                _show_arrays(columns, rows, on_array)
+        return
+    statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT binary)").format(
+        sql.Identifier(*table), sql.SQL(", ").join(map(sql.Identifier, columns))
+    )
+    with (
+        connection.wrap_database_errors,
+        binary_cursor() as cursor,
+        cursor.copy(statement) as copy,
+        # It sends one part to the server while the next is being encoded.
+        ThreadPoolExecutor(1) as sender,
+    ):
+        sending = sender.submit(copy.write, _COPY_OPENING)
+        for part in _encoded_rows(columns, rows, on_array):
             sending.result()
-            copy.write(_COPY_CLOSING)
+            sending = sender.submit(copy.write, part)
+        sending.result()
+        copy.write(_COPY_CLOSING)
 
 
 def read_blocks(

@@ -35,10 +35,11 @@ def _code_stamp() -> str:
     """A digest that changes with any file of the code, its templates or its translations."""
     digest, root = hashlib.sha256(), Path(__file__).parent.parent
     for package in _PACKAGES:
-        for folder, _folders, names in sorted(os.walk(root / package)):
+        for folder, subfolders, names in os.walk(root / package):
+            subfolders[:] = sorted(set(subfolders) - {"__pycache__", "static"})
             for name in sorted(names):
                 if name.endswith((".py", ".html", ".mo")):
-                    status = Path(folder, name).stat()
+                    status = Path(f"{folder}/{name}").stat()
                     digest.update(f"{name} {status.st_size} {status.st_mtime_ns}".encode())
     return digest.hexdigest()
 

@@ -12,9 +12,11 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
 
+CHUNK_LENGTH = 32_768  # the temporaries of so many values stay in the processor's cache
 
-def chunks(length: int, size: int = 32_768) -> Iterator[slice]:
-    """At the default size, the temporaries stay in the processor's cache."""
+
+def chunks(length: int, size: int = CHUNK_LENGTH) -> Iterator[slice]:
+    """The slices that cut an array of this length into parts."""
     return (slice(start, start + size) for start in range(0, length, size))
 
 
@@ -39,6 +41,24 @@ def stretch_starts(values: Ints) -> Ints:
     is_new = np.ones(len(values), bool)
     np.not_equal(values[1:], values[:-1], out=is_new[1:])
     return np.flatnonzero(is_new)
+
+
+def stretches(length: int, values_of: Callable[[slice], Ints]) -> tuple[Ints, Ints]:
+    """The start and the value of each stretch of equal values, which are made a chunk at a time."""
+    starts, values = [np.empty(0, np.intp)], [np.empty(0, np.int32)]
+    for part in chunks(length, 65_536):
+        own_starts = stretch_starts(own := values_of(part))
+        starts.append(own_starts + part.start)
+        values.append(own[own_starts])
+    across_chunks = stretch_starts(joined := np.concatenate(values))
+    return np.concatenate(starts)[across_chunks], joined[across_chunks]
+
+
+def add_floats(digest: Any, values: Floats, unknown: float) -> None:
+    """Add values to a hashlib digest as float32. NaN has many bit patterns: `unknown` stands in."""
+    flat = np.ravel(values)
+    for part in chunks(len(flat), 262_144):
+        digest.update(np.where(np.isnan(flat[part]), unknown, flat[part]).astype("<f4").data)
 
 
 def true_runs(mask: Any) -> Ints:

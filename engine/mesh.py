@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats, Ints, Mask, chunks, stretch_starts
+from engine.arrays import CHUNK_LENGTH, Floats, Ints, Mask, chunks, stretch_starts, stretches
 from engine.geodesy import band_area_km2
 
 BLOCKS_PER_DEG_LAT = 12
@@ -120,18 +120,26 @@ class Mesh:
         return (row + 0.5) / self.rows_per_deg, WEST_LON_DEG + (col + 0.5) / self.cols_per_deg
 
     def centres(self, keys: Ints) -> tuple[Floats, Floats]:
+        if np.ndim(keys) == 1 and len(keys) > CHUNK_LENGTH:
+            lat_deg, lon_deg = np.empty((2, len(keys)))
+            for part in chunks(len(keys)):
+                lat_deg[part], lon_deg[part] = self.centres(keys[part])
+            return lat_deg, lon_deg
         rows, cols = self.rows_cols(keys)
         return self.position(rows + 0.5, cols + 0.5)
 
-    def extent(self, keys: Ints) -> Box:
-        ends = np.array(
-            [
-                (rows.min(), cols.min(), rows.max() + 1, cols.max() + 1)
-                for rows, cols in (self.rows_cols(keys[part]) for part in chunks(len(keys)))
-            ]
+    def _in_outermost_blocks(self, keys: Ints) -> Ints:
+        """Those of the keys whose blocks lie furthest south, west, north or east."""
+        starts, blocks = stretches(len(keys), lambda part: keys[part] // self.block_cells)
+        is_outermost = np.any(
+            [each == end(each) for each in block_rows_cols(blocks) for end in (np.min, np.max)], 0
         )
-        south, west = self.position(*ends[:, :2].min(axis=0))
-        north, east = self.position(*ends[:, 2:].max(axis=0))
+        return keys[np.repeat(is_outermost, np.diff(starts, append=len(keys)))]
+
+    def extent(self, keys: Ints) -> Box:
+        rows, cols = self.rows_cols(self._in_outermost_blocks(keys))
+        south, west = self.position(rows.min(), cols.min())
+        north, east = self.position(rows.max() + 1, cols.max() + 1)
         return Box(float(west), float(south), float(east), float(north))
 
     def area_km2(self, keys: Ints) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, chunks, stretch_starts
+from engine.arrays import Floats, Ints, stretch_starts, stretches
 from engine.jma import CLASSES, class_index
 
 
@@ -30,13 +30,13 @@ def summarise(
 ) -> Summary:
     columns = len(CLASSES) + 1
     column_of_class = np.arange(columns, dtype=np.int32)  # so NO_CLASS, being -1, takes the last
-    bins = np.empty(len(group), np.int32)
-    for part in chunks(len(group)):
-        bins[part] = group[part] * columns + column_of_class.take(class_index(intensity[part]))
-    alike = stretch_starts(bins)
+    alike, bins = stretches(
+        len(group),
+        lambda part: group[part] * columns + column_of_class.take(class_index(intensity[part])),
+    )
 
     def by_bin(of_stretches: Floats | Ints) -> Floats:
-        sums = np.bincount(bins[alike], of_stretches, groups * columns)
+        sums = np.bincount(bins, of_stretches, groups * columns)
         return sums.reshape(groups, columns).astype(np.float64)
 
     # Neighbouring cells are mostly of one group, so reduce each stretch first.
@@ -53,7 +53,7 @@ def summarise(
     sigma_at_max_log10 = np.full(groups, np.nan, np.float32)
     sigma_at_max_log10[group[strongest]] = sigma_log10[strongest]
     return Summary(
-        cells=by_bin(np.diff(alike, append=len(bins))).astype(np.int64),
+        cells=by_bin(np.diff(alike, append=len(group))).astype(np.int64),
         area_km2=by_bin(np.add.reduceat(area_km2, alike, dtype=np.float64)),
         intensity_min=extreme(np.fmin, intensity),
         intensity_max=extreme(np.fmax, intensity),

@@ -30,7 +30,7 @@ _WOOD_DEATHS, _NONWOOD_DEATHS = 0.0676, 0.00840
 
 def table_rows(intensity: Floats) -> Ints:
     """The row of each intensity, as JMA reports it: 6.212 takes that of 6.2. Unknown is ROWS."""
-    rows = np.empty(len(intensity), np.intp)
+    rows = np.empty(len(intensity), np.int32)
     for part in chunks(len(rows)):
         tenths = reported_tenths(intensity[part]).clip(0, ROWS - 1)
         rows[part] = np.fmin(tenths, ROWS)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask, stretch_starts
+from engine.arrays import Floats, Ints, Mask, stretches
 from engine.damage.collapse import ROWS, DamageModel, table_rows
 from engine.jma import CLASSES, class_index
 
@@ -24,9 +24,8 @@ class Tally:
     @classmethod
     def of(cls, group: Ints, groups: int, intensity: Floats) -> "Tally":
         rows = table_rows(intensity)
-        bins = group * (ROWS + 1) + rows
-        starts = stretch_starts(bins)
-        return cls(rows, groups, starts, bins[starts])
+        starts, bins = stretches(len(group), lambda part: group[part] * (ROWS + 1) + rows[part])
+        return cls(rows, groups, starts, bins)
 
     def _by_bin(self, bins: Ints, amounts: Floats | Ints | None = None) -> Floats:
         sums = np.bincount(bins, amounts, self.groups * (ROWS + 1)).reshape(self.groups, -1)

@@ -1,8 +1,9 @@
 """Record a formula's arithmetic as LLVM instructions on vectors of float32."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from math import inf, isnan, log, nan, sqrt
 from numbers import Real
 from typing import Any, NoReturn
@@ -119,7 +120,6 @@ def _polynomial(x: Any, *coefficients: float) -> Any:
 
 def _log(trace: Trace, x: Any) -> Lanes:
     """From x = m × 2^e, with m between √½ and √2. Below 1e-38 it is that of about 1e-38."""
-    trace.name_of(x)
     least = _bits_of(sqrt(0.5))
     m = _on_bits(trace, x, ("sub", least), ("and", 2**_MANTISSA_BITS - 1), ("add", least))
     e = _on_bits(trace, x, ("sub", least), ("ashr", _MANTISSA_BITS), ("add", _bits_of(_ROUNDER)))
@@ -137,6 +137,29 @@ def _exp(trace: Trace, x: Any) -> Lanes:
     r = x - k * _LN2_HIGH - k * (log(2) - _LN2_HIGH)
     two_to_the_k = _on_bits(trace, rounded, ("shl", _MANTISSA_BITS), ("add", _bits_of(1)))
     return two_to_the_k * _polynomial(r, 1 / 5040, 1 / 720, 1 / 120, 1 / 24, 1 / 6, 1 / 2, 1, 1)
+
+
+@cache
+def _recorded(function: Callable[[Trace, Any], Lanes], exact: bool) -> tuple[str, list[float], str]:
+    """The instructions of a function of one array, its constants and its result.
+
+    The instructions are a template, with a place for a prefix, the array and each constant.
+    """
+    record = Trace(1, exact)
+    result = function(record, Lanes(record, "{array}"))
+    text = "\n".join(record.instructions).replace("%value", "{prefix}")
+    template = re.sub(r"%constant(\d+)", r"%constant{\1}", text)
+    return template, record.constants, result.name.removeprefix("%value")
+
+
+def _replayed(function: Callable[[Trace, Any], Lanes], trace: Trace, x: Any) -> Lanes:
+    """What a long function gives. Copying its record is far quicker than making that again."""
+    template, constants, result = _recorded(function, trace.exact)
+    prefix, numbers = f"%value{len(trace.instructions)}.", len(trace.constants)
+    places = range(numbers, numbers + len(constants))
+    trace.instructions.append(template.format(*places, prefix=prefix, array=trace.name_of(x)))
+    trace.constants += constants
+    return Lanes(trace, prefix + result)
 
 
 _ARITHMETIC = {np.add: "fadd", np.subtract: "fsub", np.multiply: "fmul", np.divide: "fdiv"}
@@ -162,9 +185,9 @@ _OPERATIONS: dict[Any, Callable[..., Any]] = {
     np.sqrt: lambda trace, x: trace.add(
         f"call {FLOATS} @llvm.sqrt.v{LANES}f32({FLOATS} {trace.name_of(x)})"
     ),
-    np.log: _log,
-    np.log10: lambda trace, x: _log(trace, x) * (1 / log(10)),
-    np.exp: _exp,
+    np.log: partial(_replayed, _log),
+    np.log10: lambda _trace, x: np.log(x) * (1 / log(10)),
+    np.exp: partial(_replayed, _exp),
 }
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from django.db.models import QuerySet
 
-from engine.arrays import Floats
+from engine.arrays import Floats, add_floats
 from engine.cells import Cells
 from engine.damage.eras import BUILDINGS
 from engine.explanation import Caution
@@ -62,7 +62,7 @@ class Exposure:
         digest = hashlib.sha256(json.dumps(settings, sort_keys=True).encode())
         for amounts in (self.population, self.stock):
             if amounts is not None:  # amounts are never negative, so -1 can stand for any NaN
-                digest.update(np.ascontiguousarray(np.fmax(amounts, -1), "<f4").data)
+                add_floats(digest, amounts, unknown=-1)
         return digest.hexdigest()
 
 

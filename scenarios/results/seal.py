@@ -11,7 +11,6 @@ never changes, and a column added to a table of `results` must be NULL in the ro
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import astuple, dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -19,6 +18,7 @@ from typing import Any
 from django.db import connection
 from django.utils import timezone
 
+from core.array_columns import ArrayWatcher
 from scenarios.results.views import select
 
 _RUN_TABLE = "scenarios_run"
@@ -61,10 +61,10 @@ class ArrayDigests:
     def __init__(self) -> None:
         self._digests: dict[str, Any] = defaultdict(hashlib.sha256)
 
-    def watcher(self, table: str) -> Callable[[str, bytes], None]:
+    def watcher(self, table: str) -> ArrayWatcher:
         """The function to show each array's column and bytes to, in the order of the key."""
 
-        def add(column: str, content: bytes) -> None:
+        def add(column: str, content: bytes | memoryview) -> None:
             part = b"\1" + hashlib.sha256(content).digest() if content else b"\0"
             self._digests[f"{table}.{column}"].update(part)
 

@@ -19,6 +19,8 @@ from scenarios.results.outcome import Row
 from scenarios.results.seal import ArrayDigests
 from scenarios.results.summaries import Values
 
+_MANY_CELLS = 50_000  # from which the quicker way of sending arrays repays setting it up
+
 
 def _with_plain_nan(values: Any) -> Any:
     """The array as it is stored. A backup would turn any other NaN into this one."""
@@ -70,7 +72,7 @@ def store_cells(run_id: int, mesh: Mesh, keys: Ints, values: Values) -> dict[str
 
     def copy(table: str, columns: list[str], rows: Callable[[], Iterator[list[Field]]]) -> None:
         named, watcher = ["run_id", *columns], digests.watcher(table)
-        copy_rows(["results", table], named, rows(), watcher, is_large=bool(land_digests))
+        copy_rows(["results", table], named, rows(), watcher, is_large=len(keys) >= _MANY_CELLS)
 
     copy("cell_block", ["block", "side", *in_block], block_rows)
     if others:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.arrays import add_floats
 from engine.cells import Cells
 from scenarios.consequences.base import Consequence
 from scenarios.consequences.exposure import Exposure
@@ -46,8 +47,7 @@ def shaking_checksum(
     digest = hashlib.sha256(json.dumps(settings, sort_keys=True, separators=(",", ":")).encode())
     digest.update(np.ascontiguousarray(keys, "<i8").data)
     digest.update(np.ascontiguousarray(municipality, "<i4").data)
-    # NaN has many bit patterns, so unknown is hashed as zero.
-    digest.update(np.ascontiguousarray(np.nan_to_num(avs30_m_s), "<f4").data)
+    add_floats(digest, avs30_m_s, unknown=0)
     return digest.hexdigest()
 
 
@@ -83,6 +83,6 @@ def checksum_of(run: Run, inputs: FrozenInputs, consequences: list[Consequence])
     if not (arrays or any(newer.values())):
         return checksum
     digest = hashlib.sha256(json.dumps([checksum, newer, arrays], sort_keys=True).encode())
-    for name in arrays:  # NaN has many bit patterns, and no input is infinite
-        digest.update(np.nan_to_num(cells[name], nan=-np.inf).astype("<f4").data)
+    for name in arrays:
+        add_floats(digest, cells[name], unknown=-np.inf)  # no input is infinite
     return digest.hexdigest()

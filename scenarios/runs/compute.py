@@ -13,10 +13,11 @@ from django.utils import timezone
 import engine
 from core import jobs
 from core.language import in_every_language
+from engine.distance import shortest_distance
 from engine.explanation import Caution, Step
 from engine.method import Method
 from engine.shaking import compute_shaking
-from engine.sources import EventType, Plane, Source
+from engine.sources import EventType, Plane, Point, Source
 from ground.geometry import box_polygon
 from imports import registry as import_kinds
 from scenarios.consequences.base import Consequence
@@ -117,11 +118,16 @@ def perform_run(run: Run, echo: Callable[[float], None] | None = None) -> None:
     jobs.perform(run, lambda progress: _work(run, progress), echo)
 
 
+def load_kernels() -> None:
+    """Load LLVM, and compile the usual method's loops."""
+    site = np.array([35.0]), np.array([135.0]), np.array([400.0])
+    compute_shaking(Source(7, EventType.CRUSTAL, points=(Point(35, 135, 10),)), Method(), *site)
+
+
 def warm_up() -> None:
     """Load what is loaded lazily, so that a worker's first run is as quick as the rest."""
     for name in ("scenarios.results.read", "scipy.special"):
         import_module(name)
     import_kinds.in_order()  # a telegram must not wait for the readers
-    planes = (Plane(35, 135, 1, 0, 90, 10, 10),)
-    site = np.array([35.0]), np.array([135.0]), np.array([400.0])
-    compute_shaking(Source(7, EventType.CRUSTAL, planes), Method(), *site)
+    load_kernels()
+    shortest_distance(Source(7, EventType.CRUSTAL, (Plane(35, 135, 1, 0, 90, 10, 10),)))

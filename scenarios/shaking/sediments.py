@@ -1,6 +1,5 @@
 """The depth to Vs 1,400 m/s, for Morikawa & Fujiwara's term: frozen, read, and restored."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,6 @@ from engine.messages import Refusal
 from engine.relations.morikawa_fujiwara_2013 import SEDIMENT_VS_M_S
 from ground.models import LONG_AGO, VelocityModel
 from ground.structures import depths_of, store_structure
-from imports.formats.structure import LayerRecord, StructureRecord
 from scenarios.models import Run
 from scenarios.results.origins import files_of
 from scenarios.results.outcome import FrozenInputs
@@ -108,12 +106,18 @@ def depths_at_m(
     return values_at(keys, depths.keys, depths.values[0], np.nan)[0]
 
 
-def _two_layers(tops_m: Sequence[float | None]) -> list[LayerRecord]:
-    speeds = (600.0, SEDIMENT_VS_M_S)
-    return [
+def _store_two_layers(model: VelocityModel, depths: Cells | None, frozen: FrozenSediments) -> None:
+    # Every command loads this module, and few need the readers.
+    from imports.formats.structure import LayerRecord, StructureRecord
+
+    tops_m = [None, None] if depths else [0, flat_depth_m(frozen)]
+    layers = [
         LayerRecord.completed(top_m, None, vs_m_s, None, None, None)
-        for top_m, vs_m_s in zip(tops_m, speeds, strict=True)
+        for top_m, vs_m_s in zip(tops_m, (600.0, SEDIMENT_VS_M_S), strict=True)
     ]
+    if depths:
+        depths = replace(depths, values=np.vstack([np.zeros_like(depths.values), depths.values]))
+    store_structure(model, StructureRecord(layers, depths))
 
 
 def model_as_it_was(run: Run, frozen: FrozenSediments) -> VelocityModel:
@@ -128,11 +132,6 @@ def model_as_it_was(run: Run, frozen: FrozenSediments) -> VelocityModel:
         defaults={"credit": about["credit"], "is_sample": about["is_sample"], "is_regional": False},
     )
     if is_new:
-        if depths := stored_depths(run):
-            tops = replace(depths, values=np.vstack([np.zeros_like(depths.values), depths.values]))
-            record = StructureRecord(_two_layers([None, None]), tops)
-        else:
-            record = StructureRecord(_two_layers([0, flat_depth_m(frozen)]))
-        store_structure(copy, record)
+        _store_two_layers(copy, stored_depths(run), frozen)
         VelocityModel.objects.filter(pk=copy.pk).update(imported_at=LONG_AGO)
     return copy

@@ -6,7 +6,6 @@ from typing import Any
 from engine.waves.materials import Materials
 from ground.models import LONG_AGO, VelocityModel
 from ground.structures import store_structure
-from imports.formats.structure import LayerRecord, StructureRecord
 from scenarios.models import Fault, FaultPlane, Run, SourceCase
 from scenarios.waves.frozen import characterised_source, waves_of
 
@@ -50,6 +49,9 @@ def _model(run: Run) -> VelocityModel:
         name=f"{about['name'][:180]} @{run.pk}", defaults=facts
     )
     if is_new:
+        # Every run's command loads this module, and few need the readers.
+        from imports.formats.structure import LayerRecord, StructureRecord
+
         materials = Materials.from_json(layers["materials"])
         tops_m = [None] * (len(materials) - len(layers["flat_top_m"])) + layers["flat_top_m"]
         records = [LayerRecord(*row) for row in zip(tops_m, *astuple(materials), strict=True)]

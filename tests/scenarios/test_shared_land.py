@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from django.db import IntegrityError, ProgrammingError, connection, transaction
+from django.db import IntegrityError, connection, transaction
 from procrastinate.contrib.django.models import ProcrastinateJob
 
 from core import cache
@@ -237,7 +237,7 @@ def test_arrays_are_stored_alike_by_either_way_and_a_wrong_type_is_refused():
     assert may_send_stored_forms()
     distinct = "SELECT DISTINCT n, array_send(reals), integers FROM both_ways ORDER BY n"
     assert [row["integers"] for row in select(distinct)] == [[-7, 2**31 - 1], [0]]
-    with pytest.raises(ProgrammingError, match="column's type"), transaction.atomic():
+    with pytest.raises(TypeError, match="column's type"), transaction.atomic():
         copy_rows(["public", "both_ways"], columns, [[np.int32(3), None, values]], is_large=True)
 
 

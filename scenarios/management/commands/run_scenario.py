@@ -1,5 +1,6 @@
 from argparse import ArgumentParser
 from dataclasses import astuple
+from threading import Thread
 from typing import Any, cast
 
 from django.core.exceptions import ValidationError
@@ -36,7 +37,7 @@ from scenarios.models import (
     SourceCase,
 )
 from scenarios.options import NUMBERS, WAVE_NUMBERS
-from scenarios.runs.compute import perform_run
+from scenarios.runs.compute import load_kernels, perform_run
 from scenarios.runs.start import create_run, estimate_scenario
 from scenarios.waves.inputs import parse_sites
 
@@ -159,6 +160,7 @@ class Command(BaseCommand):
         parser.add_argument("--reason", default="", help="why it is run; kept with the run")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        Thread(target=load_kernels).start()  # while this thread waits for the database
         with acting_as(operator()), transaction.atomic():
             scenario = _scenario(options)
             estimate = (
