@@ -8,7 +8,7 @@ from http.client import HTTPConnection
 from statistics import median
 from urllib.parse import urlsplit
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.measuring import Figure
 from benchmarks.release import lacks_data, settle, side_by_side
@@ -24,22 +24,33 @@ _RUNS = {
 }
 _UNPREPARED, _BARE = "Kochi, before the worker has prepared it", "a page with nothing on it"
 # The outlines are there, and every tile has arrived.
-_DRAWN = """() => document.querySelector('.leaflet-overlay-pane canvas')
+_DRAWN = """document.querySelector('.leaflet-overlay-pane canvas')
     && document.querySelector('.leaflet-tile')
     && !document.querySelector('.leaflet-tile:not(.leaflet-tile-loaded)')"""
+# The page's own clock starts with the navigation, and leaves out the time that Playwright takes.
+_STOPWATCH = """(function look() {
+    if (%s) window.shownAtMs = performance.now();
+    else requestAnimationFrame(look);
+})()"""
+_TURNS = 5
+
+
+def _shown_after_s(page: Page, path: str, condition: str) -> float:
+    """From the start of a navigation to the first frame in which a condition holds."""
+    page.context.unroute("**/*")  # intercepting requests would slow them
+    page.wait_for_load_state()
+    page.add_init_script(_STOPWATCH % condition)
+    page.goto(path, wait_until="commit")
+    return page.wait_for_function("() => window.shownAtMs", timeout=120_000).json_value() / 1000
 
 
 def _open(browser: Browser, url: str, run_id: int) -> tuple[float, list[str], str]:
     """The seconds until a new browser has drawn a run's map, what it asked for, and its cookies."""
     with signed_in(browser, url) as page:
-        page.context.unroute("**/*")  # intercepting requests would slow them
         page.wait_for_load_state()
         asked: list[str] = []
         page.on("request", lambda request: asked.append(request.url.removeprefix(url[:-1])))
-        started = time.perf_counter()
-        page.goto(f"/admin/scenarios/run/{run_id}/change/", wait_until="commit")
-        page.wait_for_function(_DRAWN, timeout=120_000)
-        drawn_s = time.perf_counter() - started
+        drawn_s = _shown_after_s(page, f"/admin/scenarios/run/{run_id}/change/", _DRAWN)
         cookies = "; ".join(f"{each['name']}={each['value']}" for each in page.context.cookies())
     return drawn_s, [path for path in asked if path.startswith("/admin/scenarios/run/")], cookies
 
@@ -47,12 +58,7 @@ def _open(browser: Browser, url: str, run_id: int) -> tuple[float, list[str], st
 def _bare_page_s(browser: Browser, url: str) -> float:
     """The same for the form that changes a password: what the browser and the site take anyway."""
     with signed_in(browser, url) as page:
-        page.context.unroute("**/*")
-        page.wait_for_load_state()
-        started = time.perf_counter()
-        page.goto("/admin/password_change/", wait_until="commit")
-        page.wait_for_function("() => document.readyState !== 'loading'")
-        return time.perf_counter() - started
+        return _shown_after_s(page, "/admin/password_change/", "document.readyState !== 'loading'")
 
 
 def _all_at_once_s(url: str, paths: list[str], cookies: str) -> float:
@@ -83,12 +89,12 @@ def _times_s(installation: Installation, browser: Browser) -> dict[str, float]:
         _open(browser, site.url, 5)  # another run's page, so that the site has loaded its code
         for run_id, name in enumerate(_RUNS, 1):
             times_s[f"{name}, opened first"], paths, cookies = _open(browser, site.url, run_id)
-            again_s = [_open(browser, site.url, run_id)[0] for _turn in range(3)]
+            again_s = [_open(browser, site.url, run_id)[0] for _turn in range(_TURNS)]
             times_s[f"{name}, later"] = median(again_s)
             if run_id == 1:  # run 4 is its twin, which nobody has opened
                 twin = [path.replace("/run/1/", "/run/4/") for path in paths]
         times_s[_UNPREPARED] = _open(browser, site.url, 6)[0]
-        times_s[_BARE] = median(_bare_page_s(browser, site.url) for _turn in range(3))
+        times_s[_BARE] = median(_bare_page_s(browser, site.url) for _turn in range(_TURNS))
         times_s[f"{USERS} users"] = _all_at_once_s(site.url, twin, cookies)
     return times_s
 
