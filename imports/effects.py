@@ -1,12 +1,14 @@
 """What an import adds, changes and removes, and where. Call these inside its transaction."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from typing import Any
 
 from django.apps import apps
 from django.contrib.gis.db.models import GeometryField
 from django.contrib.gis.db.models.functions import PointOnSurface
-from django.db.models import Max, Model
+from django.db import connection
+from django.db.models import Model
 from django.utils.text import capfirst
 
 from core.language import in_every_language
@@ -31,16 +33,20 @@ def _imported_models() -> list[Any]:
     ]
 
 
-def _last_id(model: Any) -> int:
-    return int(model.objects.aggregate(last=Max("pk"))["last"] or 0)
+def _last_ids(models: Collection[Any]) -> dict[Any, int]:
+    """The highest id in each model's table, by one query."""
+    each = (f"(SELECT coalesce(max(id), 0) FROM {model._meta.db_table})" for model in models)
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {', '.join(each)}")
+        return dict(zip(models, cursor.fetchone(), strict=True))
 
 
 class Effects:
     """Make it just before the data are saved. `actor` is the name that the history gets."""
 
     def __init__(self, actor: str) -> None:
-        self.actor, self.last_change = actor, _last_id(Change)
-        self.last_ids = {model: _last_id(model) for model in _imported_models()}
+        self.actor, self.last_ids = actor, _last_ids([Change, *_imported_models()])
+        self.last_change = self.last_ids.pop(Change)
 
     def _from_history(self) -> dict[type[Model], dict[str, dict[int, str]]]:
         found: dict[str, dict[str, dict[int, str]]] = defaultdict(lambda: defaultdict(dict))
@@ -55,7 +61,8 @@ class Effects:
     def changes(self) -> list[dict[str, Any]]:
         """For each model that was touched: its label, and the count and names of each effect."""
         history, listed = self._from_history(), []
-        for model in dict.fromkeys([*history, *self.last_ids]):
+        grown = [m for m, last in _last_ids(self.last_ids).items() if last > self.last_ids[m]]
+        for model in dict.fromkeys([*history, *grown]):
             own = history.get(model, {})
             added, removed = own.get("added", {}), own.get("removed", {})
             changed = own.get("changed", {})
@@ -67,7 +74,7 @@ class Effects:
                 "removed": [name for pk, name in removed.items() if pk not in added],
             }
             counts = {effect: len(each) for effect, each in names.items()}
-            if model in self.last_ids and not added:  # the history omits rows that come in bulk
+            if model in grown and not added:  # the history omits rows that come in bulk
                 new = model._default_manager.filter(pk__gt=self.last_ids[model]).order_by("pk")
                 counts["added"], names["added"] = new.count(), list(map(str, new[:_NAMES_SHOWN]))
             if any(counts.values()):

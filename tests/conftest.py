@@ -5,22 +5,39 @@ import shutil
 import hypothesis
 import pytest
 from django.conf import settings
-from django.core.management import call_command
 from django.db import connections
 from django.utils import translation
 
+from config.home import locked
+from tests import breadth
 from tests.installation import Installation
 from tests.paths import DATA
 
-hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
-hypothesis.settings.load_profile("seeded")
 Installation.starts_warm = True
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="try every case, and the longest tests")
+
+
+def pytest_configure(config):
+    if config.getoption("--all"):
+        os.environ[breadth.VARIABLE] = "1"
+    hypothesis.settings.register_profile(
+        "seeded", derandomize=True, deadline=None, database=None, max_examples=breadth.examples(100)
+    )
+    hypothesis.settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
     """Files that start whole installations go first, or one core would end up alone with them."""
     slow = {item.path for item in items if {"installation", "office"} & set(item.fixturenames)}
     items.sort(key=lambda item: item.path not in slow)
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("long") and not breadth.tries_all():
+        pytest.skip("a long test: run it with --all")
 
 
 def pytest_collection_finish():
@@ -35,13 +52,24 @@ def pytest_unconfigure():
 
 
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_blocker):
+def _migrated_home(tmp_path_factory, worker_id):
+    """A stopped home with tables but no data. The first process that needs it makes it for all."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = (folder if worker_id == "master" else folder.parent) / "migrated"
+    folder.mkdir(exist_ok=True)
+    with locked(folder):
+        if not (folder / "home").exists():
+            with Installation(folder / "draft") as installation:
+                installation.run("migrate")
+                installation.query("ALTER SYSTEM SET fsync = off")  # no test cuts the power
+            installation.home.rename(folder / "home")
+    return folder / "home"
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(_migrated_home):
+    shutil.copytree(_migrated_home / "database", settings.PRIVATE_CLUSTER.folder)
     settings.PRIVATE_CLUSTER.start()
-    with settings.PRIVATE_CLUSTER.connect() as database:
-        database.execute("ALTER SYSTEM SET fsync = off")  # no test cuts the power
-        database.execute("SELECT pg_reload_conf()")
-    with django_db_blocker.unblock():
-        call_command("migrate", verbosity=0)
 
 
 @pytest.fixture(autouse=True)
@@ -70,14 +98,6 @@ def fresh(tmp_path):
     """An empty home, used through real processes."""
     with Installation(tmp_path / "home") as installation:
         yield installation
-
-
-@pytest.fixture(scope="session")
-def _migrated_home(tmp_path_factory):
-    with Installation(tmp_path_factory.mktemp("migrated")) as installation:
-        installation.run("migrate")
-        installation.query("ALTER SYSTEM SET fsync = off")  # no test cuts the power
-    return installation.home
 
 
 @pytest.fixture(scope="module")

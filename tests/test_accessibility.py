@@ -59,12 +59,13 @@ def faults_at(page, address):
     else:
         page.wait_for_load_state("networkidle")
     found = []
-    for tab in page.get_by_role("tab").all() or [None]:
+    for number, tab in enumerate(page.get_by_role("tab").all() or [None]):
         if tab:
             tab.click()
             page.wait_for_selector("[role=tabpanel]:visible:not(:has(> p[role=status]:only-child))")
         page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
-        found += serious_faults(page)
+        # The rest of the page is as it was with the first tab.
+        found += serious_faults(page, "[role=tabpanel]:not([hidden])" if number else None)
     return list(dict.fromkeys(found))
 
 

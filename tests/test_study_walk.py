@@ -8,6 +8,7 @@ import re
 import time
 
 import pypdf
+import pytest
 from playwright.sync_api import expect
 
 from tests import made_up
@@ -93,6 +94,7 @@ def walk(fresh, browser, prefecture, files, faults, municipality):
     return "".join(report), "".join(sheet)
 
 
+@pytest.mark.long
 def test_kanagawa_from_the_national_downloads(real_data, fresh, browser, tmp_path):
     stock, buildings = made_up_stock(tmp_path)
     files = [*(real_data / "national").iterdir(), *(real_data / "population").iterdir(), stock]

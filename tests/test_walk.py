@@ -4,6 +4,7 @@ import json
 import re
 
 import pypdf
+import pytest
 from playwright.sync_api import expect
 
 from tests import made_up
@@ -120,6 +121,7 @@ def report_and_query(user):
     user.look("own-query")
 
 
+@pytest.mark.long
 def test_the_walk(real_data, fresh, browser, tmp_path):
     with fresh.serve() as site:
         password = re.search(r"Password: (\S+)", site.output)[1]

@@ -162,6 +162,13 @@ def _heading(tiers: list[Row], column: int, main_tier: Row) -> Heading:
     )
 
 
+@lru_cache(64)  # to tell a file's kind, every layout tries the same few rows
+def _headings(rows: tuple[tuple[str, ...], ...], main: int) -> tuple[Heading, ...]:
+    width = max(map(len, rows))
+    tiers = _spread_merged_cells(list(map(list, rows)), width)
+    return tuple(_heading(tiers, column, tiers[main]) for column in range(width))
+
+
 @dataclass(frozen=True)
 class Header:
     """The rows `top` to `bottom` of a sheet, counted from 0. `main` holds most of the headings."""
@@ -173,11 +180,8 @@ class Header:
 
     @classmethod
     def of(cls, head: Sequence[Row], top: int, main: int, bottom: int) -> "Header":
-        rows = head[top : bottom + 1]
-        width = min(max(map(len, rows)), MOST_COLUMNS)
-        tiers = _spread_merged_cells(rows, width)
-        headings = [_heading(tiers, column, tiers[main - top]) for column in range(width)]
-        return cls(top, main, bottom, headings)
+        rows = tuple(tuple(row[:MOST_COLUMNS]) for row in head[top : bottom + 1])
+        return cls(top, main, bottom, list(_headings(rows, main - top)))
 
 
 def is_group_row(row: Row) -> bool:

@@ -35,6 +35,7 @@ from scenarios.runs.verify import start_verification
 from stations.models import Survey
 from stations.surveys.processing import create_analysis, perform_analysis
 from tests import made_up
+from tests.breadth import every
 from tests.exported import opened_text
 from tests.release.surface import routes
 from tests.scenarios.studies.world import computed, study_of
@@ -129,7 +130,7 @@ def urls():
     SavedQuery.objects.create(name="one", sql="SELECT 1")
     found = [filled(route) for route in routes()]
     assert len(found) > 150
-    return found
+    return every(3, found)
 
 
 @cache

@@ -5,12 +5,15 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 from config.version import VERSION
 from tests import made_up
 from tests.installation import Installation
 from tests.paths import ROOT
 
 
+@pytest.mark.long
 def test_the_wheel_is_complete(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

@@ -1,6 +1,6 @@
 """Every kind of import, from the file to the database: saved in each way, and damaged at random.
 
-Set YUREMAP_FUZZ_CASES to damage each file more often than the usual 12 times.
+Set YUREMAP_FUZZ_CASES to choose how often each file is damaged.
 """
 
 import os
@@ -14,6 +14,7 @@ from django.db import transaction
 
 from imports.registry import KINDS
 from tests import made_up
+from tests.breadth import every, examples
 from tests.imports.formats import test_faults, test_ground, test_observed, test_structure
 from tests.imports.formats.reading import WAYS_OF_SAVING, rows_in
 from tests.stored import load, try_import, upload
@@ -97,7 +98,7 @@ def test_however_it_is_saved_the_same_is_stored(staff, kind):
         expected = stored()
         upload(staff, kind, clean, name="名")
         assert stored() == expected != before
-    for way, save in WAYS_OF_SAVING.items():
+    for way, save in every(3, WAYS_OF_SAVING.items()):
         with taken_back():
             upload(staff, kind, save(rows_in(clean)), name="名")
             assert stored() == expected, way
@@ -117,7 +118,7 @@ def test_a_damaged_file_is_imported_or_refused_by_name(name):
     files = content if isinstance(content, dict) else {"data.csv": content}
     encoding = "cp932" if "JMA" in name else "utf-8"
     chance, crashes = random.Random(name), {}
-    for case in range(int(os.environ.get("YUREMAP_FUZZ_CASES", "12")) + 1):
+    for case in range(int(os.environ.get("YUREMAP_FUZZ_CASES") or examples(12)) + 1):
         chosen = chance.choice(list(files))
         text = damaged(files[chosen], chance) if case else files[chosen]
         members = {

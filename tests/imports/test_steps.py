@@ -19,6 +19,7 @@ from imports.tasks import import_task
 from scenarios.models import Fault
 from stations.models import Earthquake, Observation, Station
 from tests import made_up
+from tests.breadth import examples
 from tests.imports.test_every_kind import FILES, taken_back
 from tests.stored import load, take_step, try_import, upload
 
@@ -195,7 +196,7 @@ def test_a_bad_hypocentre_takes_its_stations_with_it():
     assert [(e.code, e.observations.count()) for e in Earthquake.objects.all()] == expected
 
 
-@settings(max_examples=10, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=examples(10), suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.booleans(), min_size=1, max_size=80).filter(any))
 def test_every_row_is_either_stored_or_listed(are_good):
     rows = [

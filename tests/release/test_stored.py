@@ -5,6 +5,7 @@ import zipfile
 
 import pytest
 
+from tests.breadth import every
 from tests.exported import opened_text
 from tests.installation import Installation
 from tests.release import pinned, surface
@@ -60,10 +61,11 @@ def export_all(folder):
 
     from scenarios.exports.formats import FORMATS
 
-    for run in finished_runs():
+    runs = every(6, finished_runs())
+    for run in runs:
         for suffix, chosen in FORMATS.items():
             chosen.write(run, Path(folder, f"{run.pk}.{suffix}"), lambda _share: None)
-    return {run.pk: run.input_checksum for run in finished_runs()}
+    return {run.pk: run.input_checksum for run in runs}
 
 
 def test_a_restored_backup_has_the_same_rows_in_every_view(restored, folder):
@@ -133,6 +135,7 @@ def test_a_home_is_upgraded_in_place_by_its_next_command(folder, fresh):
     assert "reproduced" in fresh.run("verify_run", waiting["run_id"])
 
 
+@pytest.mark.long
 def test_a_run_that_was_changed_before_the_upgrade_is_not_passed(folder, fresh):
     fresh.run(
         "shell", "-v0", "-c", _AS_THE_RELEASE_LEFT_IT.format(backup=str(folder / "backup.zip"))

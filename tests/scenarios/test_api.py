@@ -1,6 +1,5 @@
 """The API of a live site and worker, used with a token."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +8,7 @@ import pytest
 import requests
 
 from tests import made_up
+from tests.breadth import tries_all
 from tests.exported import opened_text
 from tests.installation import wait_for
 
@@ -114,8 +114,8 @@ def test_schemathesis_finds_no_server_error(api, run, tmp_path):
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{api.url}schema/"]
     command += ["--url", api.url.removesuffix("/api/v1/"), "--checks", "not_a_server_error"]
     command += ["--header", f"Authorization: {api.headers['Authorization']}"]
-    # Trying every field's limits takes two minutes, so only CI does that.
-    examples, phases = ("15", "coverage,fuzzing") if os.environ.get("CI") else ("5", "fuzzing")
+    # Trying every field's limits takes two minutes, so that waits for --all.
+    examples, phases = ("15", "coverage,fuzzing") if tries_all() else ("2", "fuzzing")
     command += ["--seed", "1", "--max-examples", examples, "--phases", phases]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert result.returncode == 0, result.stdout[-8000:]

@@ -23,6 +23,7 @@ from scenarios.runs.rerun import changes_since, scenario_from
 from scenarios.runs.start import create_run
 from scenarios.runs.verify import verify
 from tests import made_up
+from tests.breadth import examples
 from tests.exported import (
     commonest_class,
     csv_rows,
@@ -105,7 +106,7 @@ def test_collapse_and_deaths_follow_the_printed_table_in_any_kind_of_run(make):
     assert "Verified" in str(verify(run))
 
 
-@settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=examples(30), suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.sampled_from(list(MESHES)),
     st.sampled_from(

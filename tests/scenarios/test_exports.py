@@ -17,6 +17,7 @@ from PIL import Image
 from scenarios.exports.jobs import perform_export
 from scenarios.models import Export
 from tests import made_up
+from tests.breadth import every
 from tests.exported import commonest_class, opened_text, widest_class_drawn
 from tests.scenarios.kobe import load_kobe
 from tests.stored import cells, compute, load, load_world, maximum_run, observed_run, select
@@ -170,7 +171,7 @@ def test_the_picture_shows_the_runs_classes(run, export):
     assert widest_class_drawn(path) == commonest_class(run)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", every(2, NAMES))
 def test_names_stay_text_in_every_export_and_page(staff, export, name):
     quoted = '"' + name.replace('"', '""') + '"'
     load("ground", made_up.ground(), name=name)

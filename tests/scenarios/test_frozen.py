@@ -25,6 +25,7 @@ from scenarios.runs.verify import examine, verify
 from scenarios.snapshot import FORMAT, Snapshot
 from stations.models import Observation
 from tests import made_up
+from tests.breadth import every
 from tests.exported import opened_text
 from tests.stored import compute, load, load_world, maximum_run, observed_run, select
 
@@ -104,7 +105,7 @@ def test_verification_notices_a_change_to_any_stored_column():
 
     columns = select(STORED_COLUMNS)  # test_shared_land.py alters the tables of land
     assert len(columns) > 150
-    for each in columns:
+    for each in every(5, columns):
         table, column = each["table"], each["column"]
         key = "id" if table.endswith("scenarios_run") else "run_id"
         run = next(r for r in runs if select(f"SELECT 1 FROM {table} WHERE {key} = {r.pk}"))

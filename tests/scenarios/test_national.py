@@ -24,6 +24,7 @@ client.force_login(User.objects.create_superuser("reader"))
 print(client.cookies.output(attrs=[], header="").strip())"""
 
 
+@pytest.mark.long
 def test_kochi_from_a_fault_and_from_an_imported_map(real_data, installation, tmp_path):
     national, published = real_data / "national", real_data / "shaking" / "nankai_kochi.csv"
     installation.run("import_data", "ground", national / "Z-V3-JAPAN-AMP-VS400_M250.zip")

@@ -16,14 +16,18 @@ from tests.engine.waves import problems
 
 @pytest.mark.parametrize(
     ("options", "limit"),
-    [({}, 0.05), ({"uniform": False}, 0.05), ({"attenuating": True}, 0.10)],
-    ids=["LOH.1", "LOH.1 on a non-uniform grid", "LOH.3"],
+    [
+        pytest.param({}, 0.05, id="LOH.1", marks=pytest.mark.long),
+        pytest.param({"uniform": False}, 0.05, id="LOH.1 on a non-uniform grid"),
+        pytest.param({"attenuating": True}, 0.10, id="LOH.3"),
+    ],
 )
 def test_a_layer_over_a_half_space_matches_the_f_k_solution(options, limit):
     problem = problems.loh(180, **options)
     assert problems.loh_misfits(problem, solve(problem, 2)).max() < limit
 
 
+@pytest.mark.long
 def test_a_soft_basin_rings_at_its_period_and_dies_away():
     problem, rock = problems.basin(5 * problems.BASIN_USUAL_S), problems.basin(12, filled=False)
     velocity_m_s = solve(problem, 2)

@@ -12,6 +12,7 @@ from imports.formats.ground import read_ground
 from imports.formats.observed import read_earthquakes, read_observations, read_stations
 from imports.formats.reading import InputRefused
 from tests import made_up
+from tests.breadth import examples
 from tests.imports.formats.reading import problems, read, read_with_warnings, rows_in, xls, xlsx
 from tests.imports.formats.test_faults import TYPE1, TYPE2
 from tests.imports.formats.test_ground import PLAIN, V3
@@ -105,7 +106,7 @@ splices = st.tuples(
 )
 
 
-@settings(max_examples=1500)
+@settings(max_examples=examples(1500))
 @given(st.sampled_from(SEEDS), st.lists(splices, min_size=1, max_size=3))
 def test_a_damaged_file_gives_a_result_or_a_refusal(seed, edits):
     reader, content = seed
