@@ -90,7 +90,7 @@ def _briefing_s(installation: Installation, page: Page, number: int) -> float:
 
     def drop_and_wait() -> None:
         draft.rename(installation.home / "telegrams" / f"{event_id}.xml")
-        page.wait_for_function(_DRAWN, arg=event_id[:4], polling=20)
+        page.wait_for_function(_DRAWN, arg=event_id, polling=20)
 
     return seconds(drop_and_wait)
 

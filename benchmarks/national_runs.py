@@ -1,15 +1,19 @@
 """runs and queries on the national data, as whole commands, beside the first release"""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+
+import numpy as np
 
 from benchmarks.measuring import Figure, best_seconds, command_cost, seconds
 from benchmarks.release import lacks_data, settle, side_by_side
+from engine.arrays import Floats
 from tests.installation import Installation
 
 _KOCHI_CITY = 33.5597, 133.5311
-_JAPAN = (("one fault", "F007901"), ("Nankai", "ANN13"))
+_TURNS = 3
+_JAPAN = (("Japan, one fault", "F007901"), ("Japan, Nankai", "ANN13"))
 _PREFECTURES = (
     ("Kochi's maximum map", ("--area", "39", "--within", "200"), 2),
     ("Miyagi corrected", ("--area", "04", "--source", "TOHOKU", "--condition"), 3),
@@ -37,15 +41,25 @@ def _bare_copy_s(installation: Installation, run_id: int) -> float:
     return copy_s
 
 
+def _ratio(name: str, then_s: float, now_s: float, target: float) -> Figure:
+    return Figure(f"{name}: {then_s:.1f} s to {now_s:.1f} s", then_s / now_s, "×", target)
+
+
+def _turns(sides: Sequence[Installation], *options: str, count: int = _TURNS) -> Floats:
+    """Seconds and GB, by turn and by side. The sides alternate, so a slow spell hits both."""
+    return np.array([[_run_cost(side, *options) for side in sides] for _turn in range(count)])
+
+
 def _all_of_japan(release: Installation, today: Installation) -> Iterator[Figure]:
-    for turn in ("first", "again"):
-        for name, source in _JAPAN:
-            (then_s, _gb), (now_s, now_gb) = (
-                _run_cost(each, "--source", source) for each in (release, today)
-            )
-            title = f"Japan, {name}, {turn}"
-            yield Figure(f"{title}: {then_s:.1f} s to {now_s:.1f} s", then_s / now_s, "×", 3)
-            yield Figure(f"{title}: peak memory", now_gb, "GB", at_most=1)
+    sides = release, today
+    costs = [_turns(sides, "--source", source, count=2) for _name, source in _JAPAN]
+    yield _ratio("Japan, the first run on this ground", *costs[0][0, :, 0], 3)
+    yield from _queries(release, today)  # while there are four runs
+    for (name, source), earlier in zip(_JAPAN, costs, strict=True):
+        turns = np.vstack([earlier, _turns(sides, "--source", source, count=_TURNS - 2)])
+        then_s, now_s = np.median(turns[:, :, 0], axis=0)
+        yield _ratio(name, then_s, now_s, 3)
+        yield Figure(f"{name}: peak memory", turns[:, 1, 1].max(), "GB", at_most=1)
     yield Figure("the last, over a bare COPY of its blocks", now_s / _bare_copy_s(today, 4), "×")
 
 
@@ -78,7 +92,6 @@ def measure() -> Iterator[Figure]:
         return
     with side_by_side() as (release, today):
         yield from _all_of_japan(release, today)
-        yield from _queries(release, today)
         for name, options, target in _PREFECTURES:
-            (then_s, _gb), (now_s, _gb) = (_run_cost(each, *options) for each in (release, today))
-            yield Figure(f"{name}: {then_s:.1f} s to {now_s:.1f} s", then_s / now_s, "×", target)
+            turns = _turns((release, today), *options)
+            yield _ratio(name, *np.median(turns[:, :, 0], axis=0), target)

@@ -66,10 +66,10 @@ class Progress:
         self.job, self.echo, self.reported_at = job, echo, time.monotonic()
 
     def __call__(self, share: float) -> None:
-        if time.monotonic() - self.reported_at < _PROGRESS_INTERVAL_S:
-            return
         if not connection.in_atomic_block:  # or it may hold a lock that the urgent job needs
             give_way(pause_file())
+        if time.monotonic() - self.reported_at < _PROGRESS_INTERVAL_S:
+            return
         self.reported_at = time.monotonic()
         if ending.is_set() and self.job.queue in (Job.MEDIUM, Job.LONG):
             raise InterruptedError

@@ -5,14 +5,13 @@ from math import floor
 from typing import Self
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from engine.arrays import Floats, Ints, Mask
 
 _HEIGHT_DEG, _WIDTH_DEG = 1 / 6, 1 / 4  # two of the mesh's 10 km blocks each way
 _DEGREE = 6
-_NODES = chebyshev.chebpts1(_DEGREE + 1)  # from -1 to 1
-_FROM_NODES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
+_NODES = np.sin(np.pi / 2 * np.arange(-_DEGREE, _DEGREE + 1, 2) / (_DEGREE + 1))  # Chebyshev's
+_FROM_NODES = np.linalg.inv(np.vander(_NODES, increasing=True))
 _NEAR_HALF_WIDTHS = 3  # from the middle; a cusp any nearer would spoil the polynomial
 _FEWEST_PLACES = 2 * len(_NODES) ** 2  # for fewer, the nodes would cost more than they save
 
@@ -42,10 +41,11 @@ class Tile:
 
     def shares(self, lat_deg: Floats, lon_deg: Floats) -> Floats:
         """A row for each node, in float32: the share that its value has in that of each place."""
-        north, east = (
-            (_FROM_NODES.T @ chebyshev.chebvander(along, _DEGREE).T).astype(np.float32)
-            for along in self._half_widths(lat_deg, lon_deg)
-        )
+        powers = np.ones((2, _DEGREE + 1, len(lat_deg)))
+        powers[:, 1] = self._half_widths(lat_deg, lon_deg)
+        for degree in range(2, _DEGREE + 1):
+            np.multiply(powers[:, degree - 1], powers[:, 1], out=powers[:, degree])
+        north, east = (_FROM_NODES.T @ powers).astype(np.float32)
         return (north[:, None] * east).reshape(-1, len(lat_deg))
 
 

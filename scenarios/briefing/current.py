@@ -13,7 +13,7 @@ from stations.models import TelegramEvent
 
 # For so long after its last report, an earthquake or a drill counts as under way.
 REAL_LASTS, DRILL_LASTS = timedelta(hours=24), timedelta(hours=1)
-_STAMP_LASTS_S = 0.04
+_STAMP_LASTS_S = 0.02
 _MOST_EVENTS = 6
 # The small parts of `told`, which are all that names a report.
 _NAMING = ("name", "origin_time", "hypocentre", "highest_class_in_area", "cancelled_kinds")

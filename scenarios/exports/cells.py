@@ -17,6 +17,7 @@ from scenarios.pages.tables import Row, with_notice
 from scenarios.quantities import in_order
 from scenarios.results.quantities import cell_quantities
 
+_CELLS_AT_ONCE = 25_000  # an export gives way to an urgent job only between two parts
 # The first release's columns keep their places in every file. Other quantities follow.
 _FIRST = (
     *("avs30", "distance_km", "pgv_bedrock", "pgv", "pga", "intensity", "sigma_log10"),
@@ -52,7 +53,8 @@ def named_cells(
         if any(each.code for each in quantity.categories)
     }
     total, done = run.totals["cells"] + run.totals["cells_without_result"], 0
-    for cells in read.cell_batches(run, ["municipality", *(q.name for q in quantities)], blocks):
+    columns = ["municipality", *(each.name for each in quantities)]
+    for cells in read.cell_batches(run, columns, blocks, _CELLS_AT_ONCE):
         progress(done / total)
         keys, municipality = cells.pop("key"), cells.pop("municipality")
         done += len(keys)

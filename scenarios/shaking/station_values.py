@@ -108,17 +108,21 @@ def rows_at(
 
 
 def first_sites(run: Run, ground: GroundModel, extent: Box) -> list[Site]:
-    """Every station that observed the earthquake, and every other in or beside the run's area."""
+    """Every station that observed the earthquake, and every other in or beside the run's area.
+
+    A first-hour report can't wait for the thousands that are too far away to correct its map.
+    """
     frozen = {row["station_id"]: _site_from(row) for row in run.frozen.observations}
-    subjects: dict[int, Station | Visit] = {
-        visit.station_id: visit
-        for visit in visits_of(Observation.objects.filter(earthquake=run.earthquake_id or 0))
-        if visit.station_id not in frozen
-    }
-    nearby = Station.objects.filter(location__bboverlaps=box_polygon(extent).buffer(_MARGIN_DEG))
-    others = nearby.exclude(observations__earthquake=run.earthquake_id or 0).defer("location")
-    subjects |= {station.pk: station for station in others if station.pk not in frozen}
-    return [*frozen.values(), *sites_of(subjects.values(), partial(avs30_at, ground))]
+    around = box_polygon(extent).buffer(_MARGIN_DEG)
+    nearby = Station.objects.filter(location__bboverlaps=around).defer("location")
+    observations = Observation.objects.filter(earthquake=run.earthquake_id or 0)
+    others = {station.pk: station for station in nearby.exclude(pk__in=frozen)}
+    if hasattr(run, "first_hour_report"):
+        observations = observations.filter(station__in=others)
+    visits = {v.station_id: v for v in visits_of(observations) if v.station_id not in frozen}
+    subjects: list[Station | Visit] = [*visits.values()]
+    subjects += (station for pk, station in others.items() if pk not in visits)
+    return [*frozen.values(), *sites_of(subjects, partial(avs30_at, ground))]
 
 
 def stored_sites(run: Run) -> list[Site]:

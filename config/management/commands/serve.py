@@ -1,3 +1,4 @@
+import gc
 import secrets
 import signal
 import socket
@@ -9,6 +10,7 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import BaseCommand, CommandError
 from django.db import Error, connection
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from config.caretaker import caretaker
@@ -99,6 +101,8 @@ class Command(BaseCommand):
 
     def _serve(self, listener: socket.socket) -> None:
         server = web_server(listener)
+        reverse("admin:index")  # this loads every page, which the first visitor would wait for
+        gc.freeze()  # or a search for garbage would now and then walk all that, in mid-request
         host, port = listener.getsockname()[:2]
         url = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
         self.stdout.write(_("Yuremap is ready at %(url)s (Ctrl-C ends it).") % {"url": url})

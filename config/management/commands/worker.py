@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import sys
@@ -35,6 +36,7 @@ def _stand_by() -> None:
     """Take in telegrams, and do each urgent job at once, until the worker is told to end."""
     _resume_reports()
     with watching(), kept_ready():
+        gc.freeze()  # `watching` has loaded the pages and the stations
         queues.work({Job.URGENT: 1}, until_empty=False)
 
 
@@ -69,6 +71,7 @@ class Command(BaseCommand):
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_signal: jobs.ending.set())
         warm_up()
+        gc.freeze()  # or a search for garbage would now and then walk all that, in mid-job
         slots = queues.slots_of(options["queue"] or [*Job.QUEUES], max(options["concurrency"], 1))
         others = {queue: count for queue, count in slots.items() if queue != Job.URGENT}
         is_apart = Job.URGENT in slots and others and not options["until_empty"]

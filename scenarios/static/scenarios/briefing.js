@@ -2,6 +2,8 @@
 // It asks often for a stamp that costs the server next to nothing, and holds none of its threads.
 (() => {
   const PULSE_MS = 150;
+  const EAGER_PULSE_MS = 40; // for a short while after a report is asked for
+  const EAGER_FOR_MS = 5000;
   const RETRY_MS = 1000;
   const REFRESH_MS = 15000; // for what no stamp tells: the worker, the mail and the sign-in
   const PATIENCE_MS = 5000;
@@ -13,6 +15,7 @@
   const realAtFirst = state.last_real;
   let bar = "";
   let refreshedAt = 0;
+  let changedAt = 0;
   let heardAt = Date.now();
   let askingSince = null;
 
@@ -28,6 +31,7 @@
 
   async function refresh() {
     const answer = await ask(contentUrl, { ...state.query, shown: state.shown });
+    if (answer.state.stamp !== state.stamp) changedAt = answer.main ? 0 : Date.now();
     state = answer.state;
     refreshedAt = Date.now();
     // A screen that was left on a drill must not miss a real earthquake.
@@ -56,6 +60,7 @@
       }
       heardAt = Date.now();
       askingSince = null;
+      if (heardAt - changedAt < EAGER_FOR_MS) pause = EAGER_PULSE_MS;
     } catch {
       refreshedAt = 0; // the server may have restarted, or been restored
       pause = RETRY_MS;
