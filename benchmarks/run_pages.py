@@ -29,7 +29,7 @@ _DRAWN = """document.querySelector('.leaflet-overlay-pane canvas')
     && !document.querySelector('.leaflet-tile:not(.leaflet-tile-loaded)')"""
 # The page's own clock starts with the navigation, and leaves out the time that Playwright takes.
 _STOPWATCH = """(function look() {
-    if (%s) window.shownAtMs = performance.now();
+    if (%s) setTimeout(() => (window.shownAtMs = performance.now())); // once it is painted
     else requestAnimationFrame(look);
 })()"""
 _TURNS = 5

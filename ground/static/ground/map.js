@@ -143,6 +143,11 @@ export function addLegend(map) {
   };
 }
 
+// A tile that came with the page is there at once, but its event would wait for the next frame.
+function showIfComplete(tile) {
+  if (tile.complete && tile.naturalWidth) tile.classList.add("leaflet-tile-loaded");
+}
+
 // Layers of coloured cells, one shown at a time, with its legend.
 // No tile is asked for beyond `bounds`, nor one that a layer has `embedded`.
 // It returns a promise that the first layer has been drawn.
@@ -154,6 +159,7 @@ export function addCellLayers(map, layers, first = 4, bounds = undefined) {
     tiles?.remove();
     tiles = L.tileLayer(layer.url, { opacity: config.gsiUrl ? 0.7 : 1, zIndex: 2, bounds });
     tiles.getTileUrl = ({ z, x, y }) => layer.embedded?.[`${z}/${x}/${y}`] ?? L.Util.template(layer.url, { z, x, y });
+    tiles.on("tileloadstart", ({ tile }) => queueMicrotask(() => showIfComplete(tile)));
     tiles.addTo(map);
     showLegend(layer);
   }
