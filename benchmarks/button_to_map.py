@@ -1,7 +1,6 @@
 """the sample's Hyogo at 250 m, from the button to the drawn map in Chromium, and its tiles"""
 
 import re
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -11,7 +10,7 @@ from statistics import median
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.measuring import Figure, scratch_installation, seconds
-from tests.browsing import signed_in
+from tests.browsing import launch_chromium, signed_in
 from tests.installation import Installation
 
 _DRAWN = """document.querySelector('.town-name') && document.querySelector('.leaflet-tile')
@@ -46,10 +45,8 @@ def site_in_browser(installation: Installation) -> Iterator[Page]:
     """Serve a home with its worker, and yield a new administrator's page."""
     installation.add_administrator()
     with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        browser = launch_chromium(playwright)
         with installation.serve("serve") as site, signed_in(browser, site.url) as page:
-            page.context.unroute("**/*")  # intercepting requests would switch the cache off
             yield page
 
 

@@ -1,6 +1,5 @@
 """Fukushima 2022, from the watched folder to Miyagi's briefing on an open page in Chromium"""
 
-import shutil
 import time
 from collections.abc import Iterator
 from statistics import median
@@ -12,7 +11,7 @@ from benchmarks.button_to_map import _DRAWN as MAP_IS_DRAWN
 from benchmarks.measuring import Figure, seconds
 from benchmarks.release import lacks_data, national_installation, settle
 from tests import made_up
-from tests.browsing import signed_in
+from tests.browsing import launch_chromium, signed_in
 from tests.installation import Installation, wait_for
 from tests.paths import DATA
 
@@ -120,10 +119,8 @@ def measure() -> Iterator[Figure]:
         national = ("--source", "F007901", "--area", ",".join(f"{n:02}" for n in range(1, 24)))
         national_run = int(installation.run("run_scenario", *national, "--no-damage"))
         settle(installation)
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        browser = launch_chromium(playwright)
         with installation.serve("serve") as site, signed_in(browser, site.url) as page:
-            page.context.unroute("**/*")  # intercepting requests would switch the cache off
             installation.python(_START.format(""))
             ordinary = [_ordinary_s(installation, page) for _turn in range(_TURNS + 1)][1:]
             page.goto(_LIVE)

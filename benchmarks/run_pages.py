@@ -1,6 +1,5 @@
 """run pages on the national data, in Chromium and for 30 users at once, beside the first release"""
 
-import shutil
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -12,7 +11,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.measuring import Figure
 from benchmarks.release import lacks_data, settle, side_by_side
-from tests.browsing import signed_in
+from tests.browsing import launch_chromium, signed_in
 from tests.installation import Installation
 
 USERS = 30
@@ -37,7 +36,6 @@ _TURNS = 5
 
 def _shown_after_s(page: Page, path: str, condition: str) -> float:
     """From the start of a navigation to the first frame in which a condition holds."""
-    page.context.unroute("**/*")  # intercepting requests would slow them
     page.wait_for_load_state()
     page.add_init_script(_STOPWATCH % condition)
     page.goto(path, wait_until="commit")
@@ -103,8 +101,7 @@ def measure() -> Iterator[Figure]:
     if lacks_data():
         return
     with side_by_side() as installations, sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        browser = launch_chromium(playwright)
         then, now = (_times_s(each, browser) for each in installations)
     for name, then_s in then.items():
         target = None if name in (_UNPREPARED, _BARE) else 5 if "users" in name else 4

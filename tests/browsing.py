@@ -1,8 +1,26 @@
 """A page of Chromium that fails the test on any console error or outside request."""
 
+import os
+import shutil
 from contextlib import contextmanager
 
 from tests.installation import PASSWORD
+
+_NAMES = ("chromium", "chromium-browser", "google-chrome")
+_OFFLINE = [
+    *("--disable-background-networking", "--disable-component-update", "--no-proxy-server"),
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+]
+
+
+def find_chromium():
+    names = (os.environ.get("YUREMAP_CHROMIUM", ""), *_NAMES)
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch_chromium(playwright):
+    """A browser that can reach nothing but this machine."""
+    return playwright.chromium.launch(executable_path=find_chromium(), args=_OFFLINE)
 
 
 @contextmanager
@@ -11,14 +29,11 @@ def signed_in(browser, url, user="staff", password=PASSWORD):
     page = context.new_page()
     complaints = []
 
-    def guard(route):
-        if route.request.url.startswith(url):
-            route.continue_()
-        else:
-            complaints.append(f"outside request: {route.request.url}")
-            route.abort()
+    def watch(request):
+        if request.url.startswith(("http", "ws")) and not request.url.startswith(url):
+            complaints.append(f"outside request: {request.url}")
 
-    context.route("**/*", guard)
+    context.on("request", watch)  # intercepting them would switch the browser's cache off
     page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
     page.on("pageerror", lambda error: complaints.append(str(error)))
     page.on("dialog", lambda dialog: (complaints.append(dialog.message), dialog.dismiss()))

@@ -10,6 +10,7 @@ from django.utils import translation
 
 from config.home import locked
 from tests import breadth
+from tests.browsing import find_chromium, launch_chromium
 from tests.installation import Installation
 from tests.paths import DATA
 
@@ -112,10 +113,7 @@ def installation(_migrated_home, tmp_path_factory):
 def browser():
     from playwright.sync_api import sync_playwright
 
-    names = (os.environ.get("YUREMAP_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if not program:
+    if not find_chromium():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=program, args=quiet)
+        yield launch_chromium(playwright)

@@ -69,6 +69,7 @@ def faults_at(page, address):
     return list(dict.fromkeys(found))
 
 
+@pytest.mark.long
 def test_the_main_pages_have_no_serious_fault(browser, site):
     url, addresses = site
     found = {}

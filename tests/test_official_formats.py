@@ -194,6 +194,7 @@ def test_version_1_10_and_penetration_in_the_wrong_unit(staff):
     assert [hole.avs30_m_s for hole in Borehole.objects.all()] == pytest.approx([clay, clay])
 
 
+@pytest.mark.long
 def test_the_fukui_plain_in_one_go(real_data):
     job = import_paths("boreholes", [real_data / "damage" / "fukui_plain_boreholes.zip"])
     assert (job.status, Borehole.objects.count()) == ("done", 1_178)

@@ -108,6 +108,7 @@ def test_kanagawa_from_the_national_downloads(real_data, fresh, browser, tmp_pat
     assert [round(float(row["whole_area"]) / buildings, 4) for row in totals] == [1] * 3
 
 
+@pytest.mark.long
 def test_hyogo_on_the_sample(fresh, browser):
     report, sheet = walk(fresh, browser, "兵庫県", (), ("F54", "F55", "琵琶湖"), "豊岡市")
     assert "サンプル" in report

@@ -100,6 +100,7 @@ def test_a_run_cut_off_by_a_restart_ends_without_results(world):
     assert len(world.query(CELLS, run_id)) == {"failed": 0, "done": 960}[status(world, run_id)]
 
 
+@pytest.mark.long
 def test_three_workers_do_each_of_fifty_runs_once(world):
     world.query(
         """CREATE TABLE seen (run_id bigint, status text, backend int);

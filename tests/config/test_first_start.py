@@ -77,6 +77,7 @@ def test_the_bare_command_sets_everything_up_once(fresh, browser, tmp_path):
     assert (run["cells"], run["ground_model"], run["uses_sample"]) == ("960", "real", "f")
 
 
+@pytest.mark.long
 def test_a_long_private_awkward_home_can_be_started_twice_at_once_and_moved(tmp_path):
     parent = tmp_path / ("長い, 'name' " * 10)
     parent.mkdir(mode=0o700)
@@ -94,6 +95,7 @@ def test_a_long_private_awkward_home_can_be_started_twice_at_once_and_moved(tmp_
         assert copy.python("print(Fault.objects.get().code)") == "T1\n"
 
 
+@pytest.mark.long
 def test_an_external_database(installation, tmp_path):
     installation.run("migrate")
     installation.query("CREATE DATABASE office")

@@ -182,6 +182,7 @@ def test_the_production_settings_pass_the_deployment_check(fresh):
     assert "no issues" in report
 
 
+@pytest.mark.long
 def test_the_entry_script_serves_and_works_on_an_external_database(office, backup, tmp_path):
     office.query("CREATE DATABASE external")
     place = f"host={quote(str(office.cluster.socket_folder))}&port={office.cluster.port}"

@@ -17,6 +17,7 @@ from config.cluster import Cluster
 from config.postgres import installations
 from engine.messages import Refusal
 from tests import made_up
+from tests.breadth import every
 from tests.config import other_postgres
 from tests.config.offices import contents, contents_of, fill
 from tests.release import pinned
@@ -93,7 +94,7 @@ def as_release_1_did(path, cluster, client):
         archive.writestr("database.dump", subprocess.check_output(command))
 
 
-@pytest.mark.parametrize("layout", [1, 2])
+@pytest.mark.parametrize("layout", every(2, [2, 1]))
 @pytest.mark.parametrize(("server", "client"), [(16, 16), (18, 18), (OWN, 18)])
 def test_a_backup_restores_on_an_older_server(
     office, servers, programs, tmp_path, server, client, layout

@@ -1,5 +1,6 @@
 """From an empty home to a study, in Chromium and in Japanese: one drop, and clicks on the map."""
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -21,6 +22,7 @@ def serious_faults(page):
     return [(each["id"], [node["html"] for node in each["nodes"]]) for each in serious]
 
 
+@pytest.mark.long
 def test_from_an_empty_home_to_a_study(browser, installation, tmp_path):
     (inner := tmp_path / "downloads" / "inner").mkdir(parents=True)
     made_up.write(inner.parent, "ground.csv", GROUND)

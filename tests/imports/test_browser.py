@@ -1,5 +1,6 @@
 """An upload in Chromium, in Japanese. Set YUREMAP_SCREENSHOTS to a folder to keep each screen."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests import made_up
@@ -12,6 +13,7 @@ TABLE = (
 )
 
 
+@pytest.mark.long
 def test_unknown_headings_are_picked_seen_on_the_map_and_stored(browser, installation, tmp_path):
     installation.add_administrator()
     with installation.serve("serve") as site, signed_in(browser, site.url) as page:

@@ -56,6 +56,7 @@ def test_a_disk_that_fills_as_django_takes_an_upload(staff, path):
     assert not Import.objects.exists()
 
 
+@pytest.mark.long
 def test_a_disk_that_fills_as_the_server_receives_an_upload(tmp_path):
     with Installation(tmp_path) as office, office.serve("serve", "--no-worker") as site:
         with full_disk(site.process.pid), pytest.raises(HTTPError) as refused:

@@ -8,7 +8,6 @@ import pytest
 import requests
 
 from tests import made_up
-from tests.breadth import tries_all
 from tests.exported import opened_text
 from tests.installation import wait_for
 
@@ -110,12 +109,11 @@ def test_bad_input_is_explained(api):
     assert "look swapped" in response.text
 
 
+@pytest.mark.long
 def test_schemathesis_finds_no_server_error(api, run, tmp_path):
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{api.url}schema/"]
     command += ["--url", api.url.removesuffix("/api/v1/"), "--checks", "not_a_server_error"]
     command += ["--header", f"Authorization: {api.headers['Authorization']}"]
-    # Trying every field's limits takes two minutes, so that waits for --all.
-    examples, phases = ("15", "coverage,fuzzing") if tries_all() else ("2", "fuzzing")
-    command += ["--seed", "1", "--max-examples", examples, "--phases", phases]
+    command += ["--seed", "1", "--max-examples", "15", "--phases", "coverage,fuzzing"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert result.returncode == 0, result.stdout[-8000:]

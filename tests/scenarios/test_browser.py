@@ -120,6 +120,7 @@ def drag(page, selector, right_px, down_px):
         page.mouse.up()
 
 
+@pytest.mark.long
 def test_asperities_are_dragged_on_the_fault_and_stay_where_they_were_put(
     browser, site, installation
 ):

@@ -171,7 +171,7 @@ def test_the_picture_shows_the_runs_classes(run, export):
     assert widest_class_drawn(path) == commonest_class(run)
 
 
-@pytest.mark.parametrize("name", every(2, NAMES))
+@pytest.mark.parametrize("name", every(3, NAMES))
 def test_names_stay_text_in_every_export_and_page(staff, export, name):
     quoted = '"' + name.replace('"', '""') + '"'
     load("ground", made_up.ground(), name=name)

@@ -56,14 +56,10 @@ def folders(world, pattern="*"):
 
 @pytest.mark.parametrize(
     ("launcher", "ending"),
-    [
-        pytest.param("", signal.SIGKILL, id="killed"),
-        pytest.param("", signal.SIGTERM, id="stopped", marks=pytest.mark.long),
-        pytest.param(
-            "mpiexec -n 2", signal.SIGKILL, id="two ranks, killed", marks=pytest.mark.long
-        ),
-    ],
+    [("", signal.SIGKILL), ("", signal.SIGTERM), ("mpiexec -n 2", signal.SIGKILL)],
+    ids=["killed", "stopped", "two MPI ranks, killed"],
 )
+@pytest.mark.long
 def test_it_resumes_from_a_checkpoint_to_the_same_result(world, undisturbed, launcher, ending):
     run_id, environment = start(world), {"YUREMAP_MPI_COMMAND": launcher}
     worker = world.start("worker", YUREMAP_CHECKPOINT_S="0.2", **environment)

@@ -97,6 +97,7 @@ def test_hyogos_faults_agree_with_an_independent_calculation(five_faults):
         assert share == pytest.approx(float(expected["share_class_4_or_above"]), abs=0.02)
 
 
+@pytest.mark.long
 def test_every_jshis_fault_runs(hyogo):
     hyogo.python(QUEUE.format(faults="code__regex='^(F......|ANN..)$'", name="jshis", mesh="1km"))
     hyogo.run("worker", "--until-empty")

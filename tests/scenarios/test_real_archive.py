@@ -23,6 +23,7 @@ def ground_under(stations, national_zip):
 
 
 @pytest.mark.django_db
+@pytest.mark.long
 def test_the_deep_correction_and_a_calibration_lower_the_score(real_data):
     archive = real_data / "earthquakes"
     load("ground", ground_under(rows_of(archive / "stations.csv"), *real_data.glob("national/Z-*")))
