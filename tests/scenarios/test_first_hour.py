@@ -17,7 +17,9 @@ from scenarios.first_hour.conditions import standard_hour
 from scenarios.first_hour.readiness import rehearse
 from scenarios.models import CoefficientSet, LearnedCalibration, Run, Scenario
 from scenarios.models.first_hour import FirstHourReport, FirstHourSettings, report_finished
+from scenarios.runs.compute import perform_run
 from scenarios.runs.rerun import changes_since
+from scenarios.runs.start import create_run
 from scenarios.runs.verify import verify
 from stations.models import Earthquake
 from tests.first_hour_world import CODE, DATA, NAMES, PLACES, SILENT, STRONG, telegram
@@ -81,6 +83,17 @@ def test_a_strong_earthquake_gets_a_frozen_report_with_a_corrected_run(world):
     for change in (lambda rows: rows.update(notes=[]), lambda rows: rows.delete()):
         with pytest.raises(IntegrityError, match="frozen"), transaction.atomic():
             change(FirstHourReport.objects.all())
+
+
+def test_a_report_leaves_far_stations_to_an_ordinary_run_of_its_scenario(world):
+    load("stations", "code,lat,lon\nFAR,43.06,141.35\nQUIET,35.03,135.06\n")
+    report_of(52)
+    load("observations", "station,pga\nFAR,2\n", earthquake=CODE)
+    run = report_of(53, 2).run
+    perform_run(again := create_run(run.scenario))
+    query = "SELECT code FROM results.station WHERE run_id = %s AND code !~ '^T' ORDER BY 1"
+    assert [row["code"] for row in select(query, run.pk)] == ["QUIET"]
+    assert [row["code"] for row in select(query, again.pk)] == ["FAR", "QUIET"]
 
 
 def test_later_telegrams_are_numbered_skipped_or_shown_as_cancelled(world):

@@ -10,7 +10,9 @@ from core.array_columns import copy_rows
 from core.stored_arrays import may_send_stored_forms
 from engine.mesh import MESHES
 from ground import areas
+from ground.layout import Layout
 from ground.models import GroundModel, Municipality, Office
+from ground.remembered import remembered_layout
 from scenarios import tasks
 from scenarios.exports.formats import FORMATS
 from scenarios.results import land, read
@@ -239,6 +241,27 @@ def test_arrays_are_stored_alike_by_either_way_and_a_wrong_type_is_refused():
     assert [row["integers"] for row in select(distinct)] == [[-7, 2**31 - 1], [0]]
     with pytest.raises(TypeError, match="column's type"), transaction.atomic():
         copy_rows(["public", "both_ways"], columns, [[np.int32(3), None, values]], is_large=True)
+
+
+def test_the_servers_refusal_of_a_later_batch_reaches_the_caller():
+    with connection.cursor() as cursor:
+        cursor.execute("CREATE TABLE numbered (n integer PRIMARY KEY, reals real[])")
+    rows = [[np.int32(number), np.zeros(300_000, np.float32)] for number in (1, 2, 3, 1)]
+    with pytest.raises(IntegrityError, match="numbered_pkey"), transaction.atomic():
+        copy_rows(["public", "numbered"], ["n", "reals"], rows, is_large=True)
+    copy_rows(["public", "numbered"], ["n", "reals"], rows[:3], is_large=True)
+    assert select("SELECT sum(cardinality(reals)) FROM numbered") == [{"sum": 900_000}]
+
+
+@pytest.mark.parametrize("odd_m_s", [412.3, 412.34, 6553.5, 7000])
+def test_the_cache_gives_back_each_avs30_to_the_last_bit(odd_m_s):
+    given = np.float32([np.nan, 0.1, 399.9, odd_m_s])
+    layout = Layout(
+        np.arange(4), np.zeros(4, np.int32), given, np.float32([1, 24, np.nan, 0]), 0, set()
+    )
+    back = remembered_layout(odd_m_s, GroundModel.objects.first(), lambda: layout)
+    assert np.array_equal(back.avs30_m_s, given, equal_nan=True)
+    assert np.array_equal(back.landform, layout.landform, equal_nan=True)
 
 
 def test_an_import_stores_the_land_of_the_first_run_and_drops_what_it_outdates(sharing):
