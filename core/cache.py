@@ -39,7 +39,7 @@ def _code_stamp() -> str:
             subfolders[:] = sorted(set(subfolders) - {"__pycache__", "static"})
             for name in sorted(names):
                 if name.endswith((".py", ".html", ".mo")):
-                    status = Path(f"{folder}/{name}").stat()
+                    status = Path(folder, name).stat()
                     digest.update(f"{name} {status.st_size} {status.st_mtime_ns}".encode())
     return digest.hexdigest()
 

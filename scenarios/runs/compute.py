@@ -130,4 +130,5 @@ def warm_up() -> None:
         import_module(name)
     import_kinds.in_order()  # a telegram must not wait for the readers
     load_kernels()
+    # A plane needs pyproj, and a loop of its own.
     shortest_distance(Source(7, EventType.CRUSTAL, (Plane(35, 135, 1, 0, 90, 10, 10),)))

@@ -160,7 +160,8 @@ class Command(BaseCommand):
         parser.add_argument("--reason", default="", help="why it is run; kept with the run")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        Thread(target=load_kernels).start()  # while this thread waits for the database
+        if not options["dry_run"]:
+            Thread(target=load_kernels).start()  # while this thread waits for the database
         with acting_as(operator()), transaction.atomic():
             scenario = _scenario(options)
             estimate = (
